@@ -25,7 +25,8 @@ FRAME = np.dtype(
         ("vertex", np.int64),  # The last one to join the clique.
         ("weight", np.int64),  # Of the clique, rounded up.
         ("crowd", np.int64),  # From this many candidates, nodes at this depth were worth a copy.
-        ("classes", np.int64),  # How many the pruning rule made.
+        ("classes", np.int64),  # How many the pruning rule made, or is expected to make.
+        ("many", np.int64),  # From this many classes, they are planned.
     ]
 )
 
@@ -69,8 +70,8 @@ def node_bytes(words: int, lane_bytes: int) -> int:
 
 
 def scratch_bytes(words: int) -> int:
-    """Enough for any step's temporary arrays."""
-    return 64 * 64 * words + 8 * 64 * 64
+    """Enough for any step's temporary arrays, and for the widest plan."""
+    return 64 * 64 * words + 2**19
 
 
 def allocate(size: int) -> tuple[Ints, int]:

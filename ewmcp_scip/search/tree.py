@@ -72,6 +72,7 @@ def _descend(parent: Frame, child: Frame, words: int, goal: int, state: Any, lan
             v = 64 * word + last(node.branches[word])
             size = _take_branch(matrix, node, v, below)
             child.weight = parent.weight + node.offsets[v]
+            child.classes = parent.classes - 1
             state.nodes += 1
             state.work += 1 + size * words // 48
             if 0 < child.crowd <= size <= 64 * (words - 1):

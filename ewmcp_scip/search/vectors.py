@@ -119,6 +119,22 @@ def minimum(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def total(_: Any, block: Any, members: Any) -> Any:
+    """The sum of those lanes of one block that are in a set."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        wide = ir.VectorType(ir.IntType(64), 64)
+        chosen = builder.bitcast(args[1], ir.VectorType(ir.IntType(1), 64))
+        lanes = builder.select(chosen, builder.extract_value(args[0], 0), block.block(None))
+        function = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(wide.element, [wide]), "llvm.vector.reduce.add.v64i64"
+        )
+        return builder.call(function, [builder.sext(lanes, wide)])
+
+    return types.int64(block, types.int64), emit
+
+
+@intrinsic
 def at_least(_: Any, a: Any, b: Any) -> Any:
     """The set of lanes in which a >= b."""
 

@@ -24,6 +24,9 @@ from ewmcp_scip.search.stack import STATE, Stack
 from ewmcp_scip.search.tree import explore
 from ewmcp_scip.search.vectors import Lane
 
+# A planned node takes over twice the time, which is repaid from about this many classes.
+_MANY_CLASSES = 42
+
 
 class Worker:
     def __init__(self, problem: Problem) -> None:
@@ -41,6 +44,7 @@ class Worker:
             np.zeros(problem.instance.n, np.int32),
         )
         self._state = state = self._stack.state[0]
+        self._stack.frames["many"] = _MANY_CLASSES
         state["depth"], state["bottom"], state["ceiling"] = -1, bottom, bottom + matrices
 
     @property

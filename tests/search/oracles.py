@@ -5,9 +5,10 @@ import math
 
 import numpy as np
 
+from ewmcp_scip.instance import Instance
 from ewmcp_scip.search import Rows, Search
 from ewmcp_scip.search.frontier import Frontier, State
-from tests.support import all_cliques
+from tests.support import WEIGHTS, all_cliques
 
 
 def without_local_search(instance, rows=None, order=None, **options):
@@ -31,6 +32,19 @@ def weigh(instance, vertices):
     edges = {(u, v): c for u, v, c in zip(*(a.tolist() for a in instance.edges()), strict=True)}
     terms = [edges[pair] for pair in itertools.combinations(sorted(vertices), 2)]
     return instance.total(np.array([*terms, *instance.vertex_weights[list(vertices)]]))
+
+
+def with_hub(rim, weights):
+    """The graph and one more vertex, the last, which is adjacent to all."""
+    n, (tails, heads, c) = rim.n, rim.edges()
+    spokes = WEIGHTS[weights](np.random.default_rng(n), n)
+    return Instance.from_edges(
+        range(n + 1),
+        [*tails, *range(n)],
+        [*heads, *[n] * n],
+        [*c, *spokes],
+        [*rim.vertex_weights, 0],
+    )
 
 
 def random_rows(seed, n):

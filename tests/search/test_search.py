@@ -7,7 +7,14 @@ import pytest
 
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.search import Rows, Search, local_search
-from tests.search.oracles import feasible_cliques, random_rows, saturated_weights, solved, weigh
+from tests.search.oracles import (
+    feasible_cliques,
+    random_rows,
+    saturated_weights,
+    solved,
+    weigh,
+    with_hub,
+)
 from tests.support import WEIGHTS, brute_force, random_instance
 
 
@@ -30,15 +37,7 @@ def test_small_graphs_agree_with_brute_force(weights, vertex_weights, threads):
 def test_neighborhoods_on_both_sides_of_each_boundary(n, weights):
     """With a hub for a root, matrices of exactly n vertices are copied and searched."""
     rim = random_instance(n, n, 14 / n, weights, vertex_weights=True)
-    tails, heads, c = rim.edges()
-    spokes = WEIGHTS[weights](np.random.default_rng(n), n)
-    instance = Instance.from_edges(
-        range(n + 1),
-        [*tails, *range(n)],
-        [*heads, *[n] * n],
-        [*c, *spokes],
-        [*rim.vertex_weights, 0],
-    )
+    instance = with_hub(rim, weights)
     optimum = brute_force(instance)
     for threads in (1, 2):
         assert solved(rim, threads=threads).best.weight == brute_force(rim)

@@ -1,0 +1,51 @@
+"""Nodes whose classes are planned: any plan must leave the optimum as it is."""
+
+import numpy as np
+import pytest
+
+from ewmcp_scip.generators import hamming
+from ewmcp_scip.search import Search, worker
+from tests.search.oracles import feasible_cliques, random_rows, solved, with_hub
+from tests.support import WEIGHTS, brute_force, random_instance
+
+
+def plan_from(monkeypatch, classes):
+    monkeypatch.setattr(worker, "_MANY_CLASSES", classes)
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_small_graphs_agree_with_brute_force(weights, monkeypatch):
+    plan_from(monkeypatch, 2)
+    for seed in range(30):
+        instance = random_instance(seed, 8 + seed % 9, 0.6 + seed % 4 / 10, weights, seed % 2)
+        rows = random_rows(seed, instance.n) if seed % 3 == 0 else None
+        optimum = max((weight for weight, _ in feasible_cliques(instance, rows)), default=-np.inf)
+        assert solved(instance, rows).bound == optimum
+
+
+@pytest.mark.parametrize("weights", ["positive", "signed", "huge"])
+@pytest.mark.parametrize("n", [64, 65, 128, 129, 256, 257, 448, 449, 1024, 1025])
+def test_plans_on_both_sides_of_each_boundary(n, weights, monkeypatch):
+    plan_from(monkeypatch, 2)
+    instance = with_hub(random_instance(n, n, 14 / n, weights, vertex_weights=True), weights)
+    hub_last = np.arange(n + 1, dtype=np.int32)
+    assert solved(instance, order=hub_last).best.weight == brute_force(instance)
+
+
+@pytest.mark.parametrize("weights", ["positive", "signed", "real", "equal", "huge"])
+def test_dense_graphs_have_the_same_optimum_with_and_without_plans(weights, monkeypatch):
+    sizes = [(36, 0.95), (50, 0.8)] if weights == "signed" else [(80, 0.97), (120, 0.7)]
+    graphs = [random_instance(n, n, density, weights) for n, density in sizes]
+    plan_from(monkeypatch, 2)
+    planned = [solved(graph) for graph in graphs]
+    plan_from(monkeypatch, 1000)
+    plain = [solved(graph) for graph in graphs]
+    assert [each.best.weight for each in planned] == [each.best.weight for each in plain]
+    assert [each.nodes for each in planned] != [each.nodes for each in plain]
+
+
+def test_plans_keep_the_tree_of_a_large_code_small():
+    search = Search(hamming(10, 2))
+    search.run(nodes=50_000)
+    assert search.done
+    assert search.best.weight == 13_140_816
