@@ -2,8 +2,8 @@
 
     python -m benchmarks.cluster SHARED [--graph NAME]
 
-The estimate is for a tree of the same shape that takes SCALE times as long. It replays measured
-subtree times on simulated workers, and knows no real network.
+The estimate deals the real pieces to simulated workers, and times each subtree by its work. For a
+longer solve, every unit of work counts several times. It knows no real network.
 """
 
 import argparse
@@ -11,57 +11,46 @@ import heapq
 import itertools
 import time
 from pathlib import Path
-from typing import NamedTuple
 
 from distributed import Client, LocalCluster
 
 import ewmcp_scip as ew
 from benchmarks import dimacs
 from ewmcp_scip.generators import random_graph
-from ewmcp_scip.search import remote
+from ewmcp_scip.search import Search
 from ewmcp_scip.search.frontier import Frontier
-from ewmcp_scip.search.problem import Problem
+from ewmcp_scip.search.pieces import HANDLING, Dealer, work_on
+from ewmcp_scip.search.remote import PIECES_PER_THREAD
 
-SCALE = 25
-
-
-class Subtree(NamedTuple):
-    seconds: float
-    leftovers: list["Subtree"]  # They can start only when this one has ended.
+SCALES = 25, 500
 
 
 def on_cluster(graph, workers):
     """The result, and the seconds that the client and the scheduler spend on a piece."""
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=workers, **options) as cluster, Client(cluster) as client:
-        ew.solve(random_graph(150, 0.8), scheduler=client)  # Loads the kernels.
+        ew.solve(random_graph(150, 0.9), scheduler=client)  # Every worker loads the kernels.
         start = time.perf_counter()
         client.gather([client.submit(abs, number) for number in range(300)])
         overhead = (time.perf_counter() - start) / 300
         return ew.solve(graph, scheduler=client), overhead
 
 
-def measure(problem, piece, goal):
-    """Time a piece as a worker runs it while others are idle: briefly, then split."""
-    start = time.perf_counter()
-    tasks = remote.work_on(
-        problem, remote.Order(piece, goal, 1, remote.SHORTEST / SCALE, True)
-    ).rest.tasks
-    seconds = SCALE * (time.perf_counter() - start)
-    return Subtree(seconds, [measure(problem, Frontier(range(0), [task]), goal) for task in tasks])
-
-
-def replay(roots, workers, overhead):
-    """Seconds with so many workers. One client hands out every piece, at a cost of `overhead`."""
-    waiting, running, now, order = list(roots), [], 0.0, itertools.count()
-    while waiting or running:
-        while waiting and len(running) < workers:
-            size = 1 + len(waiting) // (8 * workers)
-            piece, waiting[-size:], now = waiting[-size:], [], now + overhead
-            heapq.heappush(running, (now + sum(each.seconds for each in piece), next(order), piece))
-        end, _, piece = heapq.heappop(running)
-        now = max(now, end)
-        waiting += [leftover for each in piece for leftover in each.leftovers]
+def simulate(search, workers, scale, seconds_per_work, overhead):
+    """The seconds that a finished search's tree takes again. One client deals every piece."""
+    problem, slots = search.problem, PIECES_PER_THREAD * workers
+    dealer = Dealer(Frontier(range(problem.instance.n), []), 1, HANDLING // scale)
+    free_from, running, now, ticket = [0.0] * workers, [], 0.0, itertools.count()
+    while running or not dealer.empty:
+        while not dealer.empty and len(running) < slots:
+            report = work_on(problem, dealer.deal(search.sweep.goal, len(running), slots))
+            now += overhead
+            end = max(now, free_from[0]) + scale * seconds_per_work * report.work
+            heapq.heapreplace(free_from, end)
+            heapq.heappush(running, (end, next(ticket), report))
+        now = max(now, running[0][0])
+        while running and running[0][0] <= now:
+            dealer.take_back(heapq.heappop(running)[2])
     return now
 
 
@@ -74,18 +63,14 @@ def main():
     (one, _), (two, overhead) = on_cluster(graph, 1), on_cluster(graph, 2)
     assert one.weight == two.weight == two.bound
     ratio = one.seconds / two.seconds
-    print(
-        f"one worker {one.seconds:.1f} s, two {two.seconds:.1f} s: {ratio:.2f} times (target: 1.6)"
-    )
-    problem = Problem(graph, None)
-    goal = problem.scale.goal(one.weight)
-    roots = [measure(problem, Frontier(range(v, v + 1), []), goal) for v in range(graph.n)]
-    alone = SCALE * one.seconds
-    print(f"for {alone:.0f} s on one worker, and {1000 * overhead:.1f} ms to hand out a piece")
-    for workers in (100, 1000):
-        print(
-            f"estimate for {workers} workers: {alone / replay(roots, workers, overhead):.1f} times"
-        )
+    print(f"one worker {one.seconds:.1f} s, two {two.seconds:.1f} s: {ratio:.2f} (target: 1.6)")
+    print(f"{1000 * overhead:.1f} ms to hand out a piece", flush=True)
+    search = Search(graph, floor=one.weight, threads=2)
+    search.run()
+    for scale, workers in itertools.product(SCALES, (100, 1000)):
+        seconds = simulate(search, workers, scale, one.seconds / search.sweep.work, overhead)
+        alone = scale * one.seconds
+        print(f"estimate for {alone:.0f} s on {workers} workers: {alone / seconds:.0f} times")
 
 
 if __name__ == "__main__":
