@@ -1,4 +1,8 @@
-"""A tabu search on the core's matrix. A move adds a vertex, drops one, or swaps two."""
+"""A tabu search on the core's matrix. A move adds a vertex, drops one, or swaps two.
+
+It runs in rounds, of several kinds, since no one kind suits all graphs. Each starts by forcing a
+random vertex in.
+"""
 
 from typing import Any, NamedTuple
 
@@ -20,6 +24,8 @@ PROGRESS = np.dtype(
         ("ticks", np.int64),  # A measure of time: about one for each move that is looked at.
         ("rounds", np.int64),
         ("deadline", np.int64),  # The step at which this round ends, unless it improves.
+        ("seed", np.int64),  # The vertex that the next round starts with.
+        ("curiosity", np.float64),  # This round's bonus for a vertex that has long been left out.
         ("size", np.int64),
         ("weight", np.int64),
         ("round_weight", np.int64),
@@ -71,7 +77,7 @@ def _random(now: Any, limit: int) -> int:
 @inline
 def _patience(now: Any) -> int:
     """Short rounds suit some graphs and long ones others, so each length gets equal time."""
-    return (16 + now.size) << first(now.rounds | 128)
+    return (16 + now.size) << first(now.rounds | 16)
 
 
 @inline
@@ -79,11 +85,7 @@ def _choose(graph: Graph, matrix: Matrix, rows: Limits, walk: Walk) -> tuple[int
     """The vertices that enter and leave in the best move that is not tabu."""
     now = walk.progress[0]
     if now.step >= now.deadline:
-        if now.size:
-            return _NONE, walk.members[now.size - 1]
-        now.rounds += 1
-        now.round_weight, now.deadline = -(2**62), now.step + 8 * _patience(now)
-        return _random(now, graph.core_size) if now.rounds > 1 else 0, _NONE
+        return _start_round(graph, matrix, walk)
     best, enter, leave = -np.inf, _NONE, _NONE
     for i in range(now.size):
         u = walk.members[i]
@@ -104,6 +106,7 @@ def _choose(graph: Graph, matrix: Matrix, rows: Limits, walk: Walk) -> tuple[int
             if walk.frozen[v] < now.step:
                 u = _rival(matrix, walk, v) if once & near & -near else _NONE
                 value = _change(matrix, walk, v, u) - _penalty(rows, walk, v, u)
+                value += now.curiosity * (1 - 20 / (20 + now.step - walk.frozen[v]))
                 if now.rounds == 1 and u == _NONE and len(rows.limits) == 0:
                     value = 2.0**63 * (graph.core_size - v)  # First fit, which suits codes.
                 now.ticks += 1 + len(rows.limits) // 2
@@ -111,6 +114,23 @@ def _choose(graph: Graph, matrix: Matrix, rows: Limits, walk: Walk) -> tuple[int
                     best, enter, leave = value, v, u
             near &= near - 1
     return enter, leave
+
+
+@inline
+def _start_round(graph: Graph, matrix: Matrix, walk: Walk) -> tuple[int, int]:
+    """Drop the seed's rivals, or in every fourth round all members, and then add the seed."""
+    now = walk.progress[0]
+    v, afresh = now.seed, now.rounds % 4 == 1
+    for i in range(now.size):
+        u = walk.members[i]
+        if afresh or u == v or apart_from(matrix, v)[u >> 6] >> (u & 63) & 1:
+            return _NONE, u
+    now.rounds += 1
+    now.round_weight, now.deadline = -(2**62), now.step + 8 * _patience(now)
+    now.seed, now.curiosity = _random(now, graph.core_size), 0.0
+    if now.best_size and _random(now, 2):
+        now.curiosity = abs(now.best_weight) / now.best_size / (2 << _random(now, 4))
+    return v, _NONE
 
 
 @inline
