@@ -5,7 +5,7 @@ The public names load on first use, so that importing the package costs nothing.
 
 from ewmcp_scip.lazy import loader
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "InputError": "errors",

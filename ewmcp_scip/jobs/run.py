@@ -113,8 +113,11 @@ class Run(Watch):
 
     def salvage(self, question: Question) -> Outcome:
         """What is left when the solver was cut off before it could answer."""
-        unsolved = trivial_outcome(question)
-        return unsolved if self._latest is None else unsolved._replace(cliques=[self._latest])
+        graph = question.graph
+        total = graph.weights.clip(0).sum() / 2 + graph.vertex_weights.clip(0).sum()
+        empty: list[list[int]] = [[]] if question.least == 0 and not question.forced else []
+        cliques = empty if self._latest is None else [self._latest]
+        return Outcome(cliques, float(total) * (1 + 1e-12), 0, False)
 
     def result(self, question: Question, outcome: Outcome, status: str | None = None) -> Result:
         found = [question.verified(vertices) for vertices in outcome.cliques]
@@ -131,11 +134,3 @@ class Run(Watch):
             status = "infeasible" if not found else "optimal" if bound == weight else "gap_limit"
         top = None if self.options.top is None else found
         return Result(status, weight, bound, clique, outcome.nodes, self.elapsed, top)
-
-
-def trivial_outcome(question: Question) -> Outcome:
-    """What is known before any work: the empty clique, and the sum of all positive weights."""
-    graph = question.graph
-    total = graph.weights.clip(0).sum() / 2 + graph.vertex_weights.clip(0).sum()
-    empty_is_feasible = question.least == 0 and not question.forced
-    return Outcome([[]] if empty_is_feasible else [], float(total) * (1 + 1e-12), 0, False)

@@ -19,7 +19,7 @@ class SideBound:
         self.value: float | None = None
 
     def consider(self, run: Clock, hopeless: bool) -> None:
-        """Start, if it cannot cost a solve that finishes more than a few per cent of its time."""
+        """Start, if it cannot cost a solve that finishes more than a tenth of its time."""
         due = hopeless or run.elapsed > min(_LONG_SECONDS, run.limit / 2)
         if due and self._clock is None and not run.expired and self._graph.n <= _MOST_VERTICES:
             self._clock = Clock(0.7 * run.remaining if hopeless else run.elapsed / 5)

@@ -9,6 +9,7 @@ from ewmcp_scip.arrays import Bools, Floats, Ints
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import as_instance
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.jobs.check import check
 from ewmcp_scip.plots import style
 
 _MOST_NEIGHBORS = 30
@@ -24,7 +25,9 @@ def plot_clique(instance: Any, labels: Iterable[Hashable], ax: Any = None) -> An
     """
     graph = as_instance(instance)
     members = np.unique(graph.vertices(labels))
-    weight = _clique_weight(graph, members)
+    verdict = check(graph, [graph.labels[v] for v in members.tolist()])
+    if verdict.weight is None:
+        raise InputError(f"not a clique: {verdict.reason}")
     neighbors = _neighbors(graph, members)
     shown = np.sort(np.concatenate([members, neighbors[:_MOST_NEIGHBORS]]))
     part, inside = graph.subgraph(shown), np.isin(shown, members)
@@ -39,19 +42,10 @@ def plot_clique(instance: Any, labels: Iterable[Hashable], ax: Any = None) -> An
     ax.scatter(*points[~inside].T, 36, "white", edgecolors="0.35", zorder=3)
     for vertex in np.flatnonzero(~inside | (len(members) <= _MOST_NAMES)).tolist():
         _draw_name(ax, part.labels[vertex], points[vertex], angles[vertex], inside[vertex])
-    ax.set_title(_title(len(members), weight, len(neighbors)), fontsize=11)
+    ax.set_title(_title(len(members), verdict.weight, len(neighbors)), fontsize=11)
     ax.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect="equal")
     ax.set_axis_off()
     return ax
-
-
-def _clique_weight(graph: Instance, members: Ints) -> float:
-    clique = graph.subgraph(members)
-    for vertex in np.flatnonzero(clique.degrees < clique.n - 1)[:1].tolist():
-        other = np.setdiff1d(np.arange(clique.n), [vertex, *clique.neighbors(vertex)])[0]
-        pair = f"{clique.labels[vertex]!r} and {clique.labels[other]!r}"
-        raise InputError(f"not a clique: {pair} are not adjacent")
-    return graph.total(np.concatenate([clique.edges()[2], clique.vertex_weights]))
 
 
 def _neighbors(graph: Instance, members: Ints) -> Ints:
