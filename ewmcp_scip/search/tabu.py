@@ -13,7 +13,8 @@ from ewmcp_scip.jit import inline, lean_kernel
 from ewmcp_scip.search.bits import first
 from ewmcp_scip.search.graph import Graph, Limits
 from ewmcp_scip.search.layout import Matrix, apart_from, matrix_at, weights_of
-from ewmcp_scip.search.memory import pointer
+from ewmcp_scip.search.memory import pointer, skip
+from ewmcp_scip.search.vectors import at_least, load, no_edge, splat
 
 _NONE = -1
 
@@ -41,6 +42,7 @@ class Walk(NamedTuple):
     best: Ints
     inside: Ints  # The members as a set.
     gains: Ints  # Lanes that wrap, so that a missing edge can be taken off again.
+    rivals: Ints  # Lanes: how many members a vertex is not adjacent to.
     frozen: Ints  # The step until which a vertex may not move.
     slacks: Floats
     penalties: Floats  # For each unit by which a row is broken.
@@ -54,7 +56,7 @@ def wander(graph: Graph, rows: Limits, walk: Walk, ticks: int) -> None:
     end = now.ticks + ticks
     while now.ticks < end:
         now.step += 1
-        now.ticks += 8 + matrix.words * (2 + now.size // 8) + len(rows.limits) * now.size // 2
+        now.ticks += 8 + 3 * matrix.words + (1 + len(rows.limits)) * now.size // 2
         enter, leave = _choose(graph, matrix, rows, walk)
         for vertex, sign in ((leave, -1), (enter, 1)):
             if vertex != _NONE:
@@ -95,16 +97,12 @@ def _choose(graph: Graph, matrix: Matrix, rows: Limits, walk: Walk) -> tuple[int
     turn = _random(now, matrix.words)  # Ties should not always go to the same end.
     for index in range(turn, turn + matrix.words):
         word = index if index < matrix.words else index - matrix.words
-        once = twice = 0
-        for i in range(now.size):
-            apart = apart_from(matrix, walk.members[i])[word]
-            twice |= once & apart
-            once |= apart
-        near = ~(twice | walk.inside[word])
+        rivals = load(skip(pointer(walk.rivals.ctypes.data, graph.lane), 64 * word), word)
+        near = at_least(splat(1, rivals), rivals) & ~walk.inside[word]
         while near and 64 * word + first(near) < graph.core_size:
             v = 64 * word + first(near)
             if walk.frozen[v] < now.step:
-                u = _rival(matrix, walk, v) if once & near & -near else _NONE
+                u = _rival(matrix, walk, v) if walk.rivals[v] else _NONE
                 value = _change(matrix, walk, v, u) - _penalty(rows, walk, v, u)
                 value += now.curiosity * (1 - 20 / (20 + now.step - walk.frozen[v]))
                 if now.rounds == 1 and u == _NONE and len(rows.limits) == 0:
@@ -178,8 +176,11 @@ def _move(matrix: Matrix, rows: Limits, walk: Walk, v: int, sign: int) -> None:
     walk.inside[v >> 6] ^= 1 << (v & 63)
     walk.frozen[v] = now.step + (1 + _random(now, 2) if sign > 0 else 3 + _random(now, 12))
     gains, row = pointer(walk.gains.ctypes.data, gain), weights_of(matrix, v)
+    rivals = pointer(walk.rivals.ctypes.data, gain)
     for u in range(64 * matrix.words):
         gains[u] += sign * row[u]
+    for u in range(64 * matrix.words):
+        rivals[u] += sign if row[u] == no_edge(gain) else 0
     gains[v] = gain
     for i in range(len(rows.limits)):
         walk.slacks[i] -= sign * rows.coefficients[i, v]

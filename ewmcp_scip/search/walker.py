@@ -25,6 +25,7 @@ class Walker:
             np.zeros(problem.most + 1, np.int64),
             np.zeros(width, np.int64),
             gains,
+            np.zeros_like(gains),
             np.zeros(size, np.int64),
             rows.limits.copy(),
             self._penalties(),
