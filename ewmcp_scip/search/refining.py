@@ -24,6 +24,7 @@ from ewmcp_scip.search.subgraphs import condense
 # Branches from which copying a node's subgraph pays, if that narrows its rows and in any case.
 _WORTH_NARROWING, _WORTH_A_COPY = 4, 5
 _CROWDED = 8
+_SPARSE = 24  # Candidates for each class, from which sorting alone does not pay.
 
 
 @inline
@@ -43,7 +44,7 @@ def _try_copy(graph: Graph, frame: Frame, state: Any, branches: int, goal: int) 
     words = (size + 63) >> 6
     if frame.node + matrix_bytes(words, size_of(lane)) >= state.ceiling:
         frame.crowd = 0
-    elif branches >= _WORTH_A_COPY or words < frame.words:
+    elif words < frame.words or (branches >= _WORTH_A_COPY and size < _SPARSE * frame.classes):
         state.work += size * words * (2 + frame.words) // 48
         condense(frame, size, lane)
         after = find_branches(frame, goal, lane)
