@@ -33,7 +33,8 @@ class LabelFinder:
 
     def find(self, text: str) -> Hashable:
         """An unknown text stays as it is, for the caller to name in its message."""
-        return self._by_text.get(text, text)
+        whole = text.removesuffix(".0")  # As tools write a whole number that became a float.
+        return self._by_text.get(text if text in self._by_text else whole, text)
 
     def find_all(self, lines: Iterable[str]) -> list[Hashable]:
         """Each line is one label, or else several between commas, semicolons or spaces."""

@@ -38,19 +38,28 @@ def given_optima(optima: PathLike | Mapping[str, float] | None) -> dict[str, flo
     except OSError as error:
         raise InputError(f"{optima}: cannot read it: {error.strerror}") from None
     text = decode(str(optima), data, None).data.decode()
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    rows = csv.DictReader(io.StringIO(text, newline=""), delimiter=delimiter, restval="")
-    try:
-        rows.fieldnames = [name.strip().lower() for name in rows.fieldnames or ()]
-        if not {"instance", "optimum"} <= set(rows.fieldnames):
-            raise InputError(f"{optima}, line 1: expected the columns instance and optimum")
-        return {
-            row["instance"].strip(): _number(row["optimum"], f"{optima}, line {rows.line_num}")
-            for row in rows
-            if row["optimum"].strip()
-        }
-    except csv.Error as error:
-        raise InputError(f"{optima}, line {rows.line_num}: {error}") from None
+    for delimiter in ",;\t":
+        try:
+            if (found := _read_table(str(optima), text, delimiter)) is not None:
+                return found
+        except csv.Error as error:
+            raise InputError(f"{optima}: {error}") from None
+    raise InputError(f"{optima}: expected the columns instance and optimum")
+
+
+def _read_table(name: str, text: str, delimiter: str) -> dict[str, float] | None:
+    """None if no line is the header. A title may stand above it."""
+    rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+    for cells in rows:
+        header = [cell.strip().lower() for cell in cells]
+        if {"instance", "optimum"} <= set(header):
+            records = (dict(zip(header, row, strict=False)) for row in rows)
+            return {
+                row.get("instance", "").strip(): _number(value, f"{name}, line {rows.line_num}")
+                for row in records
+                if (value := row.get("optimum", "").strip())
+            }
+    return None
 
 
 def _number(value: float | str, place: str) -> float:

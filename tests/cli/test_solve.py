@@ -76,6 +76,7 @@ def test_the_sample_solution_of_version_1_checks():
         (b"4 5\r\n6\r\n", 0, "weight 13"),
         ("4;5;6".encode("utf-16"), 0, "weight 13"),
         (b'\xef\xbb\xbf["4", 5]', 0, "weight 3"),
+        (b"[4.0, 5.0, 6.0]", 0, "weight 13"),
         (b"[]", 0, "weight 0"),
         (b"1 4", 1, "1 and 4 are not adjacent"),
         (b'{"clique": [4, 5, 6], "weight": 14}', 1, "weighs 13, not 14"),

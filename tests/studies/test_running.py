@@ -130,8 +130,10 @@ def test_a_faulty_bound_is_reported(function, reason, graphs):
     assert report.failures["example_a"] == reason
 
 
-def test_optima_come_from_a_spreadsheet(graphs, tmp_path):
-    (tmp_path / "optima.csv").write_text("Instance;Optimum\nexample_a;13\nexample_b;\n", "utf-16")
+@pytest.mark.parametrize("title", ["", "sep=;\nBest values, by instance\n\n"])
+def test_optima_come_from_a_spreadsheet(title, graphs, tmp_path):
+    table = f"{title}Instance;Optimum\nexample_a;13\nexample_b;\n"
+    (tmp_path / "optima.csv").write_text(table, "utf-16")
     rows = studies.run("bounds", graphs, optima=tmp_path / "optima.csv", repeats=0).rows
     assert [(r["optimum"], r["optimum_source"]) for r in rows] == [(13, "given"), (19, "solved")]
 
