@@ -26,14 +26,15 @@ SCALES = 25, 500
 
 
 def on_cluster(graph, workers):
-    """The result, and the seconds that the client and the scheduler spend on a piece."""
+    """The quicker of two solves, and the seconds that the client and the scheduler spend on a piece."""
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=workers, **options) as cluster, Client(cluster) as client:
         ew.solve(random_graph(150, 0.9), scheduler=client)  # Every worker loads the kernels.
         start = time.perf_counter()
         client.gather([client.submit(abs, number) for number in range(300)])
         overhead = (time.perf_counter() - start) / 300
-        return ew.solve(graph, scheduler=client), overhead
+        results = [ew.solve(graph, scheduler=client) for _ in range(2)]
+        return min(results, key=lambda result: result.seconds), overhead
 
 
 def simulate(search, workers, scale, seconds_per_work, overhead):

@@ -50,7 +50,7 @@ class Search:
         self._floor, self._gap = floor, gap
         self._threads, self._client, self._earlier = threads, client, state
         self._walker = Walker(self.problem, seed)
-        self._shares = Shares(self._walker.first_effort, 0.05 if client is None else 0.01)
+        self._shares = Shares(self._walker.first_effort, 0.03 if client is None else 0.01)
         frontier = state.frontier if state else Frontier(range(instance.n), [])
         self.sweep: Sweep | RemoteSweep = (
             Sweep(self.problem, frontier, threads, self._found)
