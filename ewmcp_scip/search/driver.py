@@ -109,14 +109,16 @@ class Search:
     def plan(self, elapsed: float, limit: float) -> bool:
         """Whether the tree plainly cannot be finished in time. It then gets little of the work.
 
-        Two rough guesses must agree: the pace of the roots, and how far the bound has come.
+        Two rough guesses must agree: the pace of the roots, and how far the bound has come. For
+        the last tenth of the time, the first will do.
         """
         left, shares = len(self.sweep.roots), self._shares
         if elapsed < limit / 4:
             self._left_at_quarter = left
         elif elapsed > limit / 2 and shares.hopeless_from is None and self._descent:
             slow = left > _HOPELESS * (self._left_at_quarter - left + 2)
-            if slow and self._descent.estimate(self.sweep.goal) > _HOPELESS * self._work:
+            far = self._descent.estimate(self.sweep.goal) > _HOPELESS * self._work
+            if slow and (far or elapsed > 0.9 * limit):
                 shares.hopeless_from = self._work
         return shares.hopeless_from is not None
 

@@ -86,6 +86,15 @@ def test_only_a_hopeless_tree_is_given_up():
     assert hard.plan(elapsed=1, limit=1.9)
 
 
+def test_the_last_tenth_goes_to_the_bound_if_no_root_gets_finished():
+    search = without_local_search(random_instance(0, 400, 0.9))
+    search.run(nodes=3 * 10**6)
+    search.descent.estimate = lambda goal: 0.0  # As when the bound is close, and slow to close.
+    assert not search.plan(elapsed=1, limit=math.inf)
+    assert not search.plan(elapsed=8, limit=10)
+    assert search.plan(elapsed=9.1, limit=10)
+
+
 @pytest.mark.parametrize(("n", "density"), [(150, 0.9), (260, 0.72), (850, 0.42)])
 def test_a_tree_that_is_half_done_is_never_given_up(n, density):
     instance = random_instance(0, n, density)
