@@ -2,7 +2,8 @@
 
     python -m benchmarks.speed SHARED MEWCAT_BINARY [--avx2]
 
-Both sides include their heuristic and exclude reading. Each graph is solved once by each.
+Both sides include their heuristic and exclude reading. MEWCat solves each graph once. Our solves
+are so short that one pause of the machine would distort them, so the median of three counts.
 """
 
 import argparse
@@ -49,10 +50,12 @@ def mewcat(binary, graph):
 
 
 def ours(graph, threads):
-    """On a copy, so that nothing that an earlier solve cached on the graph is reused."""
+    """On copies, so that nothing that an earlier solve cached on the graph is reused."""
     ew.solve(random_graph(100, 0.8), threads=threads)  # Loads the kernels.
-    result = ew.solve(ew.Instance.from_edges(graph.labels, *graph.edges()), threads=threads)
-    assert result.status == "optimal"
+    copies = (ew.Instance.from_edges(graph.labels, *graph.edges()) for _ in range(3))
+    results = [ew.solve(copy, threads=threads) for copy in copies]
+    assert {(each.status, each.weight) for each in results} == {("optimal", results[0].weight)}
+    result = sorted(results, key=lambda each: each.seconds)[1]
     return result.weight, result.seconds, result.nodes
 
 
