@@ -26,7 +26,7 @@ SCALES = 25, 500
 
 
 def on_cluster(graph, workers):
-    """The quicker of two solves, and the seconds that the client and the scheduler spend on a piece."""
+    """The quicker of two solves, and the seconds that client and scheduler spend on a piece."""
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=workers, **options) as cluster, Client(cluster) as client:
         ew.solve(random_graph(150, 0.9), scheduler=client)  # Every worker loads the kernels.
