@@ -117,7 +117,9 @@ class _Job:
             self.side_bound.consider(run, hopeless)
             if self.side_bound.value is not None:
                 search.tighten(self.side_bound.value)
-            return run.expired or far_enough() or bool(checkpoint and checkpoint.due)
+            # Loading the kernels can outlast the first interval, and leaves nothing to save.
+            due = bool(checkpoint and checkpoint.due and search.nodes)
+            return run.expired or far_enough() or due
 
         while not search.done:
             search.run(stop=pause)
