@@ -83,8 +83,10 @@ def work_on(problem: Problem, order: Order) -> Report:
 
 def _leftovers(problem: Problem, sweep: Sweep, parts: int) -> list[Frontier]:
     """Neighbouring subtrees are about as hard, so they are dealt out in turn."""
-    if sweep.done or parts == 1:
-        return [] if sweep.done else [sweep.frontier()]
+    if sweep.done:
+        return []
+    if parts == 1:
+        return [sweep.frontier()]
     sweep.split()
     tasks = as_tasks(problem, sweep.frontier())
     return [Frontier(range(0), tasks[part::parts]) for part in range(min(parts, len(tasks)))]

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.files import PathLike
@@ -39,17 +40,17 @@ def given_optima(optima: PathLike | Mapping[str, float] | None) -> dict[str, flo
         raise InputError(f"{optima}: cannot read it: {error.strerror}") from None
     text = decode(str(optima), data, None).data.decode()
     for delimiter in ",;\t":
+        rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
         try:
-            if (found := _read_table(str(optima), text, delimiter)) is not None:
+            if (found := _read_table(str(optima), rows)) is not None:
                 return found
         except csv.Error as error:
-            raise InputError(f"{optima}: {error}") from None
+            raise InputError(f"{optima}, line {rows.line_num}: {error}") from None
     raise InputError(f"{optima}: expected the columns instance and optimum")
 
 
-def _read_table(name: str, text: str, delimiter: str) -> dict[str, float] | None:
+def _read_table(name: str, rows: Any) -> dict[str, float] | None:
     """None if no line is the header. A title may stand above it."""
-    rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
     for cells in rows:
         header = [cell.strip().lower() for cell in cells]
         if {"instance", "optimum"} <= set(header):
