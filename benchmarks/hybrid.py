@@ -28,7 +28,7 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", ew.InputWarning)
     rows = []
-    for source in gather(options.folder, None):
+    for source in gather(options.folder, None, {}):
         graph = ew.read(source.path)
         graph = with_uniform_weights(graph) if options.uniform else graph
         hybrid = ew.bound(graph, "hybrid")

@@ -62,6 +62,8 @@ def choose(names: Sequence[Hashable], numeric: list[bool], options: Options, pla
     """Choose among the columns of a header. `numeric` tells which could hold weights."""
     asked = [find(name, names, place) for name in asked_columns(options)]
     weight = None if options.weight is None else find(options.weight, names, place)
+    if weight is not None and asked[2:] not in ([], [weight]):
+        raise InputError(f"{place}the columns name another weight than {options.weight!r}")
     if asked:
         return distinct(Columns(*asked) if weight is None else Columns(asked[0], asked[1], weight))
     weights = named_weights(names) if weight is None else [weight]

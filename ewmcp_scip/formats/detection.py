@@ -74,6 +74,7 @@ def check_options(name: str, format: str, options: Options) -> None:
         ("--comments", options.comments, _TABLES),
         ("--edge-attribute", options.weight, ("edges", *_ATTRIBUTED)),
         ("--vertex-attribute", options.vertex_weight or None, _ATTRIBUTED),
+        ("--zero-edges", options.zero_edges or None, ("matrix", "mtx", "pajek", "mdplib")),
     ):
         if value is not None and format not in formats:
             raise InputError(f"{name}: {option} does not apply to the format {format}")

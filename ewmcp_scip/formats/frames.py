@@ -17,7 +17,8 @@ def from_frame(frame: Any, options: Options) -> Listing:
     if options.columns is None and _is_matrix(frame):
         square = frame.loc[frame.columns]
         exact = square.to_numpy(object if frame.dtypes.nunique() > 1 else None)
-        return matrices.from_dense(exact, options.zero_edges, names)
+        return matrices.from_dense(exact, options, names)
+    options.allow("a data frame of edges", "weight", "columns")
     numeric = [_holds_numbers(frame.iloc[:, j]) for j in range(len(names))]
     tail, head, weight = columns.choose(names, numeric, options, "the data frame: ")
 

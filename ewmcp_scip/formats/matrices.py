@@ -15,14 +15,15 @@ from ewmcp_scip.formats.text import Line, Text
 from ewmcp_scip.instance import as_weights
 
 
-def from_dense(matrix: Any, zero_edges: bool, labels: Sequence[Hashable] | None = None) -> Listing:
+def from_dense(matrix: Any, options: Options, labels: Sequence[Hashable] | None = None) -> Listing:
     """A masked entry is no edge, and nor is a zero unless `zero_edges` says so."""
+    options.allow("a matrix", "zero_edges")
     n = _side(matrix.shape)
     names = range(n) if labels is None else labels
     values = as_weights(
         np.asarray(np.ma.filled(matrix, 0)), lambda i: f"entry {(names[i // n], names[i % n])}: "
     ).reshape(n, n)
-    present = (values != 0) | (~np.eye(n, dtype=bool) if zero_edges else False)
+    present = (values != 0) | (~np.eye(n, dtype=bool) if options.zero_edges else False)
     tails, heads = np.nonzero(present & ~np.asarray(np.ma.getmaskarray(matrix)))
     return evened(Listing(names, tails, heads, values[tails, heads], mirrored=True))
 

@@ -19,6 +19,8 @@ _KINDS = re.compile(r"matrix (coordinate|array) (real|double|integer|pattern) (g
 def parse(text: Text, options: Options) -> Listing:
     storage, field, symmetry = _kind(text)
     sparse = storage == "coordinate"
+    if sparse and options.zero_edges:
+        raise text.error(None, "--zero-edges does not apply to a matrix of coordinates")
     line, (n, columns, *count) = text.counts(
         "'ROWS COLUMNS ENTRIES'" if sparse else "'ROWS COLUMNS'", [3 if sparse else 2]
     )

@@ -1,7 +1,7 @@
 """How to read a graph, and how large it may be."""
 
 from collections.abc import Callable, Collection, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from ewmcp_scip.errors import InputError
 
@@ -20,6 +20,7 @@ class Options:
     """The arguments of `read`, checked."""
 
     weights: str = "auto"
+    format: str | None = None
     directed: str | None = None
     columns: str | Sequence[Hashable] | None = None
     header: bool | None = None
@@ -46,6 +47,16 @@ class Options:
     def by_rule(self) -> bool:
         """Whether a rule replaces the file's edge weights, which then need no reading."""
         return self.weights in ("mod200", "unit")
+
+    def allow(self, kind: str, *names: str) -> None:
+        """Refuse all but these options, and those that every Python graph honours."""
+        dropped = ["vertex_weight"] if self.vertex_weight == "" else []
+        allowed = {"weights", "directed", "on_note", *dropped, *names}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            asked = bool(value) if field.type is bool else value is not None
+            if asked and field.name not in allowed:
+                raise InputError(f"{field.name}={value!r} does not apply to {kind}")
 
     def note(self, message: str) -> None:
         if self.on_note:

@@ -32,6 +32,8 @@ def parse(text: Text, options: Options) -> Listing:
         raise text.error(heading.number, f"expected '*Vertices N', found {quoted(heading.text)}")
     n = int(words[1])
     options.check_size(text.place(heading.number), n)
+    if options.zero_edges and all(kind != "matrix" for kind, _, _ in sections):
+        raise text.error(None, "--zero-edges does not apply to a network without *Matrix")
     labels = _labels(text, heading, stop, n)
     edges, numbers = Edges(text, options), Numbers(text, options.decimal)
     filled, weighted = [], False

@@ -63,6 +63,7 @@ def read(
     """
     options = Options(
         weights=weights,
+        format=format,
         directed=directed,
         columns=columns,
         header=header,
@@ -80,7 +81,9 @@ def read(
     )
     source, name = _located(path)
     try:
-        format, listing = _parse(source, name, format, options)
+        format, listing = _parse(source, name, options)
+        if vertex_weight == "":
+            listing = replace(listing, vertex_weights=None)
         options.check_size(listing.where(), len(listing.labels), len(listing.tails))
         listing = weighted(listing, options, format == "dimacs", lambda: _beside(source, options))
         return listing.instance()
@@ -115,8 +118,8 @@ def _load(source: Source, name: str, options: Options) -> bytes:
         raise InputError(f"{name}: cannot read it: {cause}") from None
 
 
-def _parse(source: Source, name: str, format: str | None, options: Options) -> tuple[str, Listing]:
-    if format is not None:
+def _parse(source: Source, name: str, options: Options) -> tuple[str, Listing]:
+    if (format := options.format) is not None:
         format = ALIASES.get(format.lower(), format.lower())
         check_choice("format", format, PARSERS)
     data = _load(source, name, options)
@@ -129,7 +132,7 @@ def _parse(source: Source, name: str, format: str | None, options: Options) -> t
     check_options(name, format, options)
     listing = PARSERS[format](text, options)
     _doubt_encoding(text, listing.labels)
-    return format, replace(listing, vertex_weights=None) if options.vertex_weight == "" else listing
+    return format, listing
 
 
 def _doubt_encoding(text: Text, labels: Sequence[Hashable]) -> None:

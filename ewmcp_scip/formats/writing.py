@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ewmcp_scip.arrays import Floats, Ints
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.files import PathLike, compressed, plain_suffix, write_whole
 from ewmcp_scip.formats import annotations
+from ewmcp_scip.formats.keywords import ReaderOptions, takes_graph
 from ewmcp_scip.formats.objects import as_instance
 from ewmcp_scip.instance import Instance
 
@@ -17,14 +18,15 @@ _LINES_AT_ONCE = 1 << 16
 _OTHER_FORMATS = (".csv", ".tsv", ".mtx", ".metis", ".net", ".gml", ".graphml", ".lp", ".mps", ".b")
 
 
-def write(graph: Any, path: PathLike) -> None:
+@takes_graph
+def write(graph: Any, path: PathLike, **reading: Unpack[ReaderOptions]) -> None:
     """Write DIMACS that `read` turns into the same instance, labels and vertex weights included.
 
     A name that ends in .gz, .bz2 or .xz is compressed.
     """
     if (suffix := plain_suffix(path)) in _OTHER_FORMATS:
         raise InputError(f"{path}: graphs are written as DIMACS, so name it .clq, not {suffix}")
-    lines = dimacs_lines(as_instance(graph))
+    lines = dimacs_lines(as_instance(graph, **reading))
     with write_whole(path, binary=True) as file, compressed(file, path) as packed:
         while part := "".join(islice(lines, _LINES_AT_ONCE)):
             packed.write(part.encode())

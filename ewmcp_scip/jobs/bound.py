@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
@@ -13,7 +13,7 @@ from ewmcp_scip.bounds.rounding import own_weights
 from ewmcp_scip.coloring import ORDERS, Coloring, ColoringChoice, color, reorder
 from ewmcp_scip.coloring.methods import generator
 from ewmcp_scip.errors import InputError, Interrupted
-from ewmcp_scip.formats import as_instance
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.interrupts import Watch
 from ewmcp_scip.relaxations import Certificate, Relaxation, family
@@ -40,6 +40,7 @@ class Bound:
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
 
 
+@takes_graph
 def bound(
     graph: Any,
     name: str = "ub2",
@@ -51,9 +52,7 @@ def bound(
     engine: str = "auto",
     offsets: Offsets = None,
     k: int | None = None,
-    weight: str | None = "weight",
-    vertex_weight: str | None = "weight",
-    directed: str | None = None,
+    **reading: Unpack[ReaderOptions],
 ) -> Bound:
     """Bound the weight of every clique from above. `name` is one of `BOUNDS`.
 
@@ -62,7 +61,7 @@ def bound(
     `offsets` add to the vertex weights, by label in a mapping or in the order of the vertices.
     `k` limits the clique's size in UB3 and F11; it is the number of colours by default.
     """
-    instance = as_instance(graph, weight=weight, vertex_weight=vertex_weight, directed=directed)
+    instance = as_instance(graph, **reading)
     instance = _with_offsets(instance, offsets)
     found = Job(instance, [name], coloring, order, seed, time_limit, engine, k).run(name)
     if found.status == "interrupted":

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats import as_instance
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance, Weight
 
 _REAL_TOLERANCE = 1e-9
@@ -26,9 +26,15 @@ class Verdict:
         return self.valid
 
 
-def check(graph: Any, clique: Iterable[Hashable], claimed: float | None = None) -> Verdict:
+@takes_graph
+def check(
+    graph: Any,
+    clique: Iterable[Hashable],
+    claimed: float | None = None,
+    **reading: Unpack[ReaderOptions],
+) -> Verdict:
     """Whether these labels are a clique, of the size that the graph asks for and as claimed."""
-    instance, labels = as_instance(graph), list(clique)
+    instance, labels = as_instance(graph, **reading), list(clique)
     try:
         part = instance.subgraph(np.sort(instance.vertices(dict.fromkeys(labels))))
     except InputError as error:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 from ewmcp_scip.coloring import ColoringChoice
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats import as_instance
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.jobs.bound import BOUNDS, Job
 from ewmcp_scip.jobs.comparison import Comparison, Row
 from ewmcp_scip.jobs.solve import solve
@@ -19,6 +19,7 @@ __all__ = ["Comparison", "Row", "compare"]
 Run = Callable[[str], list[Row]]
 
 
+@takes_graph
 def compare(
     graph: Any,
     time_limit: float = 10.0,
@@ -26,10 +27,8 @@ def compare(
     coloring: ColoringChoice = "dsatur",
     plugins: str = "all",
     seed: int = 0,
-    weight: str | None = "weight",
-    vertex_weight: str | None = "weight",
-    directed: str | None = None,
     on_row: Callable[[Row], object] = lambda row: None,
+    **reading: Unpack[ReaderOptions],
 ) -> Comparison:
     """Run each bound and solver for at most `time_limit` seconds, and call `on_row` as each ends.
 
@@ -38,7 +37,7 @@ def compare(
     """
     if plugins not in ("all", "bounds"):
         raise InputError(f"unknown plugins {plugins!r}; choose all or bounds")
-    instance = as_instance(graph, weight=weight, vertex_weight=vertex_weight, directed=directed)
+    instance = as_instance(graph, **reading)
     job = Job(instance, ["ub2"], coloring, seed=seed, time_limit=time_limit)
     rows: list[Row] = []
     try:

@@ -5,14 +5,14 @@ import shutil
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from pyscipopt import Model, quicksum
 
 from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.files import PathLike, check_writable, compressed, plain_suffix, write_whole
-from ewmcp_scip.formats import as_instance
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.formulations import formulate
 from ewmcp_scip.instance import Instance
 
@@ -22,8 +22,14 @@ _COMMENT_AND_END = {".lp": ("\\", b"End"), ".mps": ("*", b"ENDATA")}
 _LONGEST_LABEL = 200  # Solvers limit the length of a line.
 
 
+@takes_graph
 def export(
-    graph: Any, path: PathLike, formulation: str = "f11", *, max_rows: int = MAX_ROWS
+    graph: Any,
+    path: PathLike,
+    formulation: str = "f11",
+    *,
+    max_rows: int = MAX_ROWS,
+    **reading: Unpack[ReaderOptions],
 ) -> tuple[int, int]:
     """Write a model that maximises the clique's weight. Returns its numbers of variables and rows.
 
@@ -31,7 +37,7 @@ def export(
     `labels[3]`, as comments in the file say.
     """
     suffix = check_export(path, formulation)
-    instance = as_instance(graph)
+    instance = as_instance(graph, **reading)
     _check_size(instance, max_rows)
     model = Model("clique")
     model.hideOutput()
@@ -71,7 +77,7 @@ def _warn_of_rounding(instance: Instance, epsilon: float) -> None:
         if float(f"{weight:.15g}") != weight or 0 < abs(weight) <= epsilon:
             how = f"SCIP writes 15 digits and takes {epsilon:g} or less for zero"
             warnings.warn(
-                f"weights such as {weight} are rounded: {how}", InputWarning, stacklevel=3
+                f"weights such as {weight} are rounded: {how}", InputWarning, stacklevel=4
             )
             return
 

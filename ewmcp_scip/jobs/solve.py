@@ -1,11 +1,11 @@
 """`ew.solve`: the heaviest clique, with a proof."""
 
 from collections.abc import Callable, Hashable, Iterable
-from typing import Any
+from typing import Any, Unpack
 
 from ewmcp_scip.errors import Interrupted
 from ewmcp_scip.files import PathLike
-from ewmcp_scip.formats import as_instance
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.jobs.by_scip import solve_by_scip
 from ewmcp_scip.jobs.by_search import solve_by_search
 from ewmcp_scip.jobs.question import Question
@@ -13,6 +13,7 @@ from ewmcp_scip.jobs.result import Result, Solution
 from ewmcp_scip.jobs.run import Options, Run, available_cores
 
 
+@takes_graph
 def solve(
     graph: Any,
     time_limit: float | None = None,
@@ -32,14 +33,12 @@ def solve(
     scheduler: Any = None,
     on_clique: Callable[[Solution], object] | None = None,
     on_progress: Callable[[Result], object] | None = None,
-    weight: str | None = "weight",
-    vertex_weight: str | None = "weight",
-    directed: str | None = None,
+    **reading: Unpack[ReaderOptions],
 ) -> Result:
     """Find the clique whose edges and vertices weigh most. The empty clique weighs 0.
 
     Args:
-        graph: Anything that `as_instance` takes, with its `weight`, `vertex_weight` and `directed`.
+        graph: Anything that `as_instance` takes, with its options as keywords.
         time_limit: Seconds, without the first run's compilation.
         threads: For the search; by default one for each core.
         formulation: "compact", "f1", "f11" or "sets". By default compact, or f11 without plugins.
@@ -73,7 +72,7 @@ def solve(
         checkpoint,
         scheduler,
     )
-    instance = as_instance(graph, weight, vertex_weight=vertex_weight, directed=directed)
+    instance = as_instance(graph, **reading)
     run = Run(time_limit, options, on_clique, on_progress)
     question = Question(instance, min_size, max_size, include, exclude)
     first = None if start is None else question.start(start)

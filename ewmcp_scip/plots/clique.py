@@ -1,13 +1,13 @@
 """A clique in its neighbourhood."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from ewmcp_scip.arrays import Bools, Floats, Ints
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats import as_instance
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.jobs.check import check
 from ewmcp_scip.plots import style
@@ -18,12 +18,15 @@ _LONGEST_NAME = 22
 _INNER_RADIUS = 0.5
 
 
-def plot_clique(instance: Any, labels: Iterable[Hashable], ax: Any = None) -> Any:
+@takes_graph
+def plot_clique(
+    instance: Any, labels: Iterable[Hashable], ax: Any = None, **reading: Unpack[ReaderOptions]
+) -> Any:
     """Draw the clique on a ring, inside a ring of its closest neighbours. Returns the axes.
 
     An edge is as wide as it is heavy, and dashed if its weight is negative.
     """
-    graph = as_instance(instance)
+    graph = as_instance(instance, **reading)
     members = np.unique(graph.vertices(labels))
     verdict = check(graph, [graph.labels[v] for v in members.tolist()])
     if verdict.weight is None:

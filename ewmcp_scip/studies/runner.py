@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, as_completed
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from ewmcp_scip.clock import Clock
 from ewmcp_scip.coloring import COLORINGS
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.files import PathLike, check_writable
+from ewmcp_scip.formats.keywords import ReaderOptions, for_read, takes_graph
 from ewmcp_scip.formats.options import check_choice
 from ewmcp_scip.generators.building import require_whole
 from ewmcp_scip.jobs.run import available_cores
@@ -40,6 +41,7 @@ Outcomes = Iterator[tuple[Task, Row | str]]
 Progress = Callable[[int, int], object]
 
 
+@takes_graph
 def run(
     name: str,
     graphs: Graphs = (),
@@ -57,6 +59,7 @@ def run(
     workers: int | None = 1,
     executor: Executor | None = None,
     on_progress: Progress = lambda done, total: None,
+    **options: Unpack[ReaderOptions],
 ) -> Report:
     """Run the study `name` on files, folders and zips, or on a dictionary of graphs by name.
 
@@ -67,7 +70,7 @@ def run(
         optima: Known optima by name, or a CSV file with the columns `instance` and `optimum`.
         paper_graphs: Keep only the graphs on which the paper ran this study.
         time_limit, solve_limit: Seconds for each bound, and for each optimum that is not known.
-        reading: Keywords for `read`.
+        reading: Keywords for `read`. Those of `as_instance` may be given directly.
         workers: The number of processes; None for one a core. With 1, rows are made in this one.
         executor: Makes the rows instead. It gets picklable tasks that hold a graph or its path.
         on_progress: Called with the number of graphs done, and of all.
@@ -80,7 +83,7 @@ def run(
             coloring=coloring,
             seed=seed,
             repeats=study.repeats if repeats is None else repeats,
-            reading={"weights": "auto", **(reading or {})},
+            reading=_reading(reading or {}, for_read(options)),
             time_limit=_seconds(time_limit),
             solve_limit=_seconds(study.solve_limit if solve_limit is None else solve_limit),
         ),
@@ -88,7 +91,7 @@ def run(
     )
     require_whole("workers", 1 if workers is None else workers, 1)
     known = given_optima(optima)
-    sources = _sources(name, graphs, folder, paper_graphs)
+    sources = _sources(name, gather(graphs, folder, settings.reading), paper_graphs)
     tasks = [Task(study.measure, source, settings, known.get(source.name)) for source in sources]
     journal = _journal(name, folder)
     rows, failures = _rows(tasks, journal, lambda todo: _made(todo, workers, executor), on_progress)
@@ -96,6 +99,12 @@ def run(
     if folder is not None and rows:
         report.write(folder)
     return report
+
+
+def _reading(given: Mapping[str, Any], direct: dict[str, Any]) -> dict[str, Any]:
+    if twice := given.keys() & direct.keys():
+        raise InputError(f"{min(twice)} is set both in `reading` and by a keyword")
+    return {"weights": "auto", **given, **direct}
 
 
 def _seconds(limit: float | None) -> float:
@@ -110,8 +119,7 @@ def _checked(settings: Settings, least_repeats: int) -> Settings:
     return settings
 
 
-def _sources(name: str, graphs: Graphs, folder: Path | None, paper_graphs: bool) -> list[Source]:
-    sources = gather(graphs, folder)
+def _sources(name: str, sources: list[Source], paper_graphs: bool) -> list[Source]:
     if name == "theory":
         if sources:
             raise InputError("the theory study makes its own graphs, and takes no path")

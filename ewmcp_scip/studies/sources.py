@@ -14,7 +14,8 @@ from typing import Any
 from ewmcp_scip.coloring import Coloring
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.files import PathLike
-from ewmcp_scip.formats import as_instance, read
+from ewmcp_scip.formats import read
+from ewmcp_scip.formats.objects import converted
 from ewmcp_scip.instance import Instance
 
 Graphs = PathLike | Iterable[PathLike] | Mapping[str, Any]
@@ -49,10 +50,10 @@ class Source:
         return read(place, **reading, on_note=lambda note: notes.append(note.split(": ", 1)[-1]))
 
 
-def gather(graphs: Graphs, output: Path | None) -> list[Source]:
+def gather(graphs: Graphs, output: Path | None, reading: Mapping[str, Any]) -> list[Source]:
     """Files come sorted by name, with numbers in order. A folder's results are not its graphs."""
     if isinstance(graphs, Mapping):
-        return [in_memory(str(name), as_instance(graph)) for name, graph in graphs.items()]
+        return [in_memory(str(name), converted(graph, reading)) for name, graph in graphs.items()]
     paths = (
         list(graphs) if isinstance(graphs, Iterable) and not isinstance(graphs, str) else [graphs]
     )
