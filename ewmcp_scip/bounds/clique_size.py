@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
+from ewmcp_scip import blas
 from ewmcp_scip.arrays import Bools
 from ewmcp_scip.clock import Clock
 from ewmcp_scip.instance import Instance
@@ -32,9 +33,14 @@ def clique_size(instance: Instance, colors: int, clock: Clock) -> int:
     reserve = 3 * cube * _SECONDS_PER_CUBE  # One more step, the scaling and the proof.
     if clock.remaining <= reserve:
         return colors
+    with blas.limited(1):  # More threads gain little here, and lose much on a busy machine.
+        return _by_theta(instance, colors, clock, reserve)
+
+
+def _by_theta(instance: Instance, colors: int, clock: Clock, reserve: float) -> int:
     splitting = _Splitting(_adjacency(instance), colors)
     try:
-        for _ in range(max(1, min(_MOST_STEPS, instance.n // 2, int(_WORK / cube)))):
+        for _ in range(max(1, min(_MOST_STEPS, instance.n // 2, int(_WORK / instance.n**3)))):
             splitting.step()
             if clock.expired:
                 return colors

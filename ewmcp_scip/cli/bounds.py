@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ewmcp_scip.cli.graph_input import GraphSource, Json, with_graph
+from ewmcp_scip import blas
+from ewmcp_scip.cli.graph_input import GraphSource, Json, Threads, with_graph
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.files import check_writable, write_whole
 
@@ -57,9 +58,11 @@ def command(
         Path | None,
         typer.Option(metavar="FILE", help="Write the proofs of the UB1 family as JSON."),
     ] = None,
+    threads: Threads = None,
     as_json: Json = False,
 ) -> None:
     """Bound the weight of the heaviest clique from above."""
+    blas.start_with(threads)
     from ewmcp_scip.jobs.bound import UB1_FAMILY, Job
     from ewmcp_scip.jobs.comparison import upper_text
 
@@ -71,7 +74,7 @@ def command(
     if certificate and not set(names) & set(UB1_FAMILY):
         raise InputError(f"--certificate needs one of the bounds {', '.join(UB1_FAMILY)}")
     classes = _read_sets(sets, instance) if sets else coloring
-    job = Job(instance, names, classes, order, seed, time_limit, engine, k)
+    job = Job(instance, names, classes, order, seed, time_limit, engine, k, threads)
     if not as_json:
         print(f"{instance.n} vertices, {instance.m} edges, {job.colors} colours")
         print(f"{'bound':<10} {'value':>16} {'seconds':>9}  status", flush=True)

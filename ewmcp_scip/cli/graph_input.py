@@ -20,6 +20,9 @@ def option(description: str, metavar: str, *names: str) -> Any:
     return typer.Option(*names, help=description, metavar=metavar, show_default=False)
 
 
+Threads = Annotated[int | None, option("The most busy threads; by default one a core.", "N")]
+
+
 @dataclass(frozen=True)
 class GraphSource:
     """A graph file and how to read it. Each field is an argument of the command line."""

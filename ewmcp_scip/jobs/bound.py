@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from ewmcp_scip import bounds
+from ewmcp_scip import blas, bounds
 from ewmcp_scip.bounds.rounding import own_weights
 from ewmcp_scip.coloring import ORDERS, Coloring, ColoringChoice, color, reorder
 from ewmcp_scip.coloring.methods import generator
@@ -21,6 +21,7 @@ from ewmcp_scip.relaxations import Certificate, Relaxation, family
 __all__ = ["BOUNDS", "ENGINES", "Bound", "bound"]
 
 ENGINES = ("auto", "scip")
+_THREADS_FROM_VERTICES = 1500  # A smaller matrix is factored too soon for threads to pay.
 Offsets = ArrayLike | Mapping[Hashable, float] | None
 
 
@@ -52,6 +53,7 @@ def bound(
     engine: str = "auto",
     offsets: Offsets = None,
     k: int | None = None,
+    threads: int | None = None,
     **reading: Unpack[ReaderOptions],
 ) -> Bound:
     """Bound the weight of every clique from above. `name` is one of `BOUNDS`.
@@ -60,10 +62,11 @@ def bound(
     any independent sets that cover the vertices will do. `order` sorts the classes for UB2.
     `offsets` add to the vertex weights, by label in a mapping or in the order of the vertices.
     `k` limits the clique's size in UB3 and F11; it is the number of colours by default.
+    `threads` limits those of the LP bounds on large graphs; all else uses one.
     """
     instance = as_instance(graph, **reading)
     instance = _with_offsets(instance, offsets)
-    found = Job(instance, [name], coloring, order, seed, time_limit, engine, k).run(name)
+    found = Job(instance, [name], coloring, order, seed, time_limit, engine, k, threads).run(name)
     if found.status == "interrupted":
         raise Interrupted(found)
     return found
@@ -82,12 +85,14 @@ class Job:
         time_limit: float | None = None,
         engine: str = "auto",
         k: int | None = None,
+        threads: int | None = None,
     ) -> None:
-        _check_options(names, order, engine, k)
+        _check_options(names, order, engine, k, threads)
         Watch(time_limit), generator(seed)  # They check their arguments.
         self.instance: Instance = instance
         self.order, self.time_limit, self.engine = order, time_limit, engine
         self.seed: int = seed
+        self.threads: int | None = threads
         for name in names:
             self.check_size(name)
         if isinstance(coloring, str | Coloring) or not set(names) <= set(UB1_FAMILY):
@@ -135,7 +140,10 @@ class _Linear:
             seeds = range(job.seed + 1, job.seed + 1 + self.random_colorings)
             more = [color(instance, "random", seed).colors for seed in seeds]
             sets = family.join(sets, family.from_colorings(more, instance.n))
-        proof, solved = self.relaxation.solve(instance, sets, job.k, job.engine, job.seed, clock)
+        with blas.limited(job.threads if instance.n >= _THREADS_FROM_VERTICES else 1):
+            proof, solved = self.relaxation.solve(
+                instance, sets, job.k, job.engine, job.seed, clock
+            )
         certificate = None if self.relaxation.pairs else Certificate(instance, proof)
         return _tidy(proof.value, instance), solved, certificate
 
@@ -178,12 +186,15 @@ def _with_offsets(instance: Instance, offsets: Offsets) -> Instance:
     return replace(instance, vertex_weights=own_weights(instance, offsets))
 
 
-def _check_options(names: Sequence[str], order: str, engine: str, k: int | None) -> None:
+def _check_options(
+    names: Sequence[str], order: str, engine: str, k: int | None, threads: int | None
+) -> None:
     chosen = [("bound", name, BOUNDS) for name in names]
     for kind, value, choices in [*chosen, ("order", order, ORDERS), ("engine", engine, ENGINES)]:
         if value not in choices:
             raise InputError(f"unknown {kind} {value!r}; choose from {', '.join(choices)}")
-    if k is not None and not (isinstance(k, Integral) and k >= 1):
-        raise InputError(f"k must be a whole number from 1, not {k!r}")
+    for kind, count in (("k", k), ("threads", threads)):
+        if count is not None and not (isinstance(count, Integral) and count >= 1):
+            raise InputError(f"{kind} must be a whole number from 1, not {count!r}")
     if k is not None and not {"ub3", "f11"} & set(names):
         raise InputError("k applies to ub3 and f11 only")

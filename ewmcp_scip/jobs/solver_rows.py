@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import Model, quicksum
 
+from ewmcp_scip import blas
 from ewmcp_scip.clock import Clock
 from ewmcp_scip.coloring import color
 from ewmcp_scip.formulations import formulate
@@ -34,7 +35,7 @@ def scip_rows(
     recorder.include(model)
     guard = Guard.of(model)
     guard.raises_later = True
-    with Watch(limit) as clock:
+    with blas.limited(1), Watch(limit) as clock:
         returned = run_scip(model, clock)
     guard.check()
     stopped = "interrupted" if clock.interrupted else "time_limit"

@@ -13,7 +13,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
-_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+from ewmcp_scip.blas import THREAD_COUNTS
 
 
 class Workers(ThreadPoolExecutor):
@@ -62,7 +62,7 @@ class Workers(ThreadPoolExecutor):
 @contextmanager
 def _one_thread_each() -> Iterator[None]:
     """The workers already fill the cores. BLAS reads these once, as a process starts."""
-    unset = [name for name in _THREAD_COUNTS if name not in os.environ]
+    unset = [name for name in THREAD_COUNTS if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, "1"))
     try:
         yield
