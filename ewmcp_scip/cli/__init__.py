@@ -63,6 +63,12 @@ def main() -> None:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         _leave(2)
+    except Exception as error:
+        if not (isinstance(error, MemoryError | OSError) or hasattr(error, "result")):
+            raise
+        cause = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+        print(f"error: {cause}", file=sys.stderr)
+        _leave(1)
     except SystemExit as stop:
         _leave(stop.code)
 

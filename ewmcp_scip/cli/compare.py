@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ewmcp_scip import blas
 from ewmcp_scip.cli.bounds import Coloring, Seed
-from ewmcp_scip.cli.graph_input import GraphSource, Json, with_graph
+from ewmcp_scip.cli.graph_input import GraphSource, Json, Threads, with_graph
 from ewmcp_scip.files import check_writable
 
 if TYPE_CHECKING:
@@ -29,9 +30,11 @@ def command(
     ] = "all",
     coloring: Coloring = "dsatur",
     seed: Seed = 0,
+    threads: Threads = None,
     as_json: Json = False,
 ) -> None:
     """Set every bound beside those that SCIP and CP-SAT reach by themselves."""
+    blas.start_with(threads)
     from ewmcp_scip.jobs.compare import compare
     from ewmcp_scip.jobs.comparison import HEADER
     from ewmcp_scip.plots import dual_bounds, style
@@ -48,7 +51,13 @@ def command(
 
     instance = source.read()
     table = compare(
-        instance, time_limit, coloring=coloring, plugins=plugins, seed=seed, on_row=show
+        instance,
+        time_limit,
+        coloring=coloring,
+        plugins=plugins,
+        seed=seed,
+        threads=threads,
+        on_row=show,
     )
     if as_json:
         print(json.dumps(table.as_dict()))

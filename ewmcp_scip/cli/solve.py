@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ewmcp_scip.cli.graph_input import GraphSource, Json, option, with_graph
+from ewmcp_scip import blas
+from ewmcp_scip.cli.graph_input import GraphSource, Json, Threads, option, with_graph
 from ewmcp_scip.errors import InputError, Interrupted
 from ewmcp_scip.files import PathLike, check_not_input, check_writable
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 def command(
     source: GraphSource,
     time_limit: Annotated[float | None, option("Stop after so many seconds.", "S")] = None,
-    threads: Annotated[int | None, option("By default one for each core.", "N")] = None,
+    threads: Threads = None,
     formulation: Annotated[
         str | None, option("By default compact, or f11 without plugins.", "compact|f1|f11|sets")
     ] = None,
@@ -44,8 +45,9 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Find the clique whose edges weigh most."""
+    blas.start_with(1)  # No solve gains from more.
     from ewmcp_scip.cli.progress import progress_line
-    from ewmcp_scip.jobs.solutions import LabelFinder, read_solution, write_solution
+    from ewmcp_scip.jobs.solutions import LabelFinder, read_solution
 
     _check_targets(source, output, plot, checkpoint)
     instance = source.read()
@@ -53,7 +55,7 @@ def command(
     first = None if start is None else read_solution(start, finder)[0].clique
     from ewmcp_scip.jobs.solve import solve
 
-    interrupted = False
+    failure: BaseException | None = None
     with progress_line() as on_progress:
         try:
             result = solve(
@@ -74,15 +76,34 @@ def command(
                 scheduler=scheduler,
                 on_progress=on_progress,
             )
-        except Interrupted as interruption:
-            result, interrupted = interruption.result, True
-    print(json.dumps(result.as_dict()) if as_json else result.summary(), flush=True)
-    if output:
-        write_solution(result, output)
+        except (Interrupted, Exception) as error:
+            reached = getattr(error, "result", None)
+            if reached is None or not (reached.clique or isinstance(error, Interrupted)):
+                raise
+            failure, result = error, reached
+    try:
+        _deliver(instance, result, as_json, output, plot)
+    except InputError:
+        if not isinstance(failure, Exception):  # Else it is likely the same full disk.
+            raise
+    if isinstance(failure, Interrupted):
+        raise typer.Exit(130)
+    if failure is not None:
+        raise failure
+
+
+def _deliver(
+    instance: "Instance", result: "Result", as_json: bool, output: Path | None, plot: Path | None
+) -> None:
+    from ewmcp_scip.jobs.solutions import write_solution
+
+    try:
+        print(json.dumps(result.as_dict()) if as_json else result.summary(), flush=True)
+    finally:
+        if output:
+            write_solution(result, output)
     if plot:
         _draw(instance, result, plot)
-    if interrupted:
-        raise typer.Exit(130)
 
 
 def _check_targets(

@@ -3,20 +3,19 @@
 import math
 from typing import Any
 
-import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
 
+from ewmcp_scip import blas
 from ewmcp_scip.formulations import Formulation, formulate
-from ewmcp_scip.instance import Instance
 from ewmcp_scip.jobs.model import OutOfTime, ask, new_model, poll, prepare
 from ewmcp_scip.jobs.question import Question
 from ewmcp_scip.jobs.run import Outcome, Run
+from ewmcp_scip.jobs.tolerance import margin, widened
 from ewmcp_scip.plugins.guard import Guard
 from ewmcp_scip.search import Search
+from ewmcp_scip.search.podium import Clique
 
 _EVENTS = SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPSOLVED
-_TOLERANCE = 1e-6  # By which SCIP's dual bound may be wrong.
-_WIDEST_RANGE = 1e4  # Of weights that SCIP's tolerances still tell apart.
 
 
 def solve_by_scip(question: Question, run: Run, start: list[int] | None) -> Outcome:
@@ -41,12 +40,11 @@ def solve_by_scip(question: Question, run: Run, start: list[int] | None) -> Outc
     model.setParam("limits/gap", run.options.gap)
     observer = _Observer(question, run, clique, factor)
     observer.include(model)
-    if run_scip(model, run):
-        observer.guard.check()
-        observer.conclude()
-    if observer.outcome.finished and not _within_tolerances(question.graph):
-        return _confirm(question, run, observer.outcome)
-    return observer.outcome
+    with blas.limited(1):
+        if not run_scip(model, run):
+            return run.salvage(question)
+    observer.guard.check()
+    return observer.conclude()
 
 
 class _Observer(Eventhdlr):
@@ -54,7 +52,12 @@ class _Observer(Eventhdlr):
 
     def __init__(self, question: Question, run: Run, clique: Formulation, factor: float) -> None:
         self._question, self._run, self._clique, self._factor = question, run, clique, factor
-        self.outcome = run.salvage(question)
+        self._margin = margin(question.graph, factor)
+        run.reached = run.salvage(question)
+
+    @property
+    def outcome(self) -> Outcome:
+        return self._run.salvage(self._question)
 
     def include(self, model: Model) -> None:
         model.includeEventhdlr(self, "observer", "follows the bounds")
@@ -77,42 +80,46 @@ class _Observer(Eventhdlr):
     def _take_solution(self) -> None:
         solution = self.model.getBestSol()
         vertices = [v for v, x in enumerate(self._clique.x) if solution[x] > 0.5]
-        self.outcome = self.outcome._replace(cliques=[vertices])
-        self._run.announce(self._question, vertices)
+        # What SCIP takes for better may be worse.
+        if self._question.verified(vertices).weight > self._weight:
+            self._run.reached = self.outcome._replace(cliques=[vertices])
+            self._run.announce(self._question, vertices)
+
+    @property
+    def _weight(self) -> float:
+        cliques = self.outcome.cliques
+        return self._question.verified(cliques[0]).weight if cliques else -math.inf
 
     def _take_bound(self) -> None:
-        dual = self.model.getDualbound()
-        bound = (dual + _TOLERANCE * max(1, abs(dual))) / self._factor
-        bound = self.outcome.bound if self.model.isInfinity(abs(dual)) else bound
-        nodes = self.model.getNTotalNodes()
-        self.outcome = self.outcome._replace(bound=min(bound, self.outcome.bound), nodes=nodes)
+        dual, bound = self.model.getDualbound(), self.outcome.bound
+        if not self.model.isInfinity(abs(dual)):
+            bound = min(bound, widened(dual / self._factor, self._margin, self._question.graph))
+        self._run.reached = self.outcome._replace(bound=bound, nodes=self.model.getNTotalNodes())
 
-    def conclude(self) -> None:
+    def conclude(self) -> Outcome:
+        """SCIP's verdict if it stands with the margin, and else that of the exact search."""
         status = self.model.getStatus()
         if self.model.getNSols():
             self._take_solution()
         self._take_bound()
-        if status == "infeasible":
-            self.outcome = Outcome([], -math.inf, self.outcome.nodes, True)
-        elif status == "optimal":
-            weight = self._question.verified(self.outcome.cliques[0]).weight
-            self.outcome = self.outcome._replace(bound=weight, finished=True)
-        elif status == "gaplimit":
-            self.outcome = self.outcome._replace(finished=True)
-
-
-def _within_tolerances(graph: Instance) -> bool:
-    sizes = np.abs(np.concatenate([graph.weights, graph.vertex_weights]))
-    levels = np.unique(np.append(sizes, 0))
-    return bool(levels[-1] <= _WIDEST_RANGE * np.diff(levels).min(initial=math.inf))
+        outcome, weight = self.outcome, self._weight
+        if status not in ("optimal", "infeasible", "gaplimit"):
+            return outcome
+        if outcome.cliques and outcome.bound - weight <= self._run.options.gap * abs(weight):
+            return outcome._replace(finished=True)
+        return _confirm(self._question, self._run, outcome)
 
 
 def _confirm(question: Question, run: Run, outcome: Outcome) -> Outcome:
-    """SCIP takes 10**13 + 1 for 10**13, so the exact search has the last word on such weights."""
     search = Search(question.graph, question.rows, threads=run.options.threads, gap=run.options.gap)
     for vertices in outcome.cliques:
         search.offer(vertices)
-    search.on_better = lambda clique: run.announce(question, clique.vertices)
+
+    def take(clique: Clique) -> None:
+        run.reached = outcome._replace(cliques=[clique.vertices])
+        run.announce(question, clique.vertices)
+
+    search.on_better = take
     search.run(stop=lambda: run.expired)
     cliques = [clique.vertices for clique in search.podium.cliques]
-    return Outcome(cliques, search.bound, outcome.nodes, search.done)
+    return Outcome(cliques, min(search.bound, outcome.bound), outcome.nodes, search.done)

@@ -20,6 +20,7 @@ from ewmcp_scip.jobs.run import Outcome, Run
 from ewmcp_scip.jobs.side_bound import SideBound
 from ewmcp_scip.plugins.whole_search import Answer, WholeSearch
 from ewmcp_scip.search import Search
+from ewmcp_scip.search.shares import WARM_UP
 
 
 def solve_by_search(question: Question, run: Run, start: list[int] | None) -> Outcome:
@@ -42,16 +43,20 @@ def solve_by_search(question: Question, run: Run, start: list[int] | None) -> Ou
             client=client,
         )
         job = _Job(question, run, search, checkpoint)
-        stack.callback(job.side_bound.cancel)
-        if compilation.seconds > compiled:
-            _compile_the_rest()
-        if start is not None:
-            search.offer(start)
-        search.on_better = lambda clique: run.announce(question, clique.vertices)
-        if search.best and search.best.vertices:
-            search.on_better(search.best)
-        job.solve()
-        return job.outcome()
+        try:
+            if start is not None:
+                search.offer(start)
+            if compilation.seconds > compiled:
+                _compile_the_rest()
+            search.on_better = lambda clique: run.announce(question, clique.vertices)
+            if search.best and search.best.vertices:
+                search.on_better(search.best)
+            job.solve()
+            return job.outcome()
+        except BaseException as error:
+            run.fail(error)
+            run.attempt(job.rescue)
+            raise
 
 
 @cache
@@ -70,12 +75,25 @@ class _Job:
     ) -> None:
         self._question, self._run, self._search = question, run, search
         self._checkpoint = checkpoint
-        self.side_bound = SideBound(question.graph, run.options.seed)
+        self._side_bound = SideBound(question.graph, run.options.seed)
+        self._bound = math.inf  # The latest that was taken from a sound search.
 
     def outcome(self) -> Outcome:
         search = self._search
         cliques = [clique.vertices for clique in search.podium.cliques]
         return Outcome(cliques, search.bound, search.nodes, search.done)
+
+    def rescue(self) -> None:
+        """After an exception within the search, which may have had a clique or a subtree in hand.
+
+        Its frontier and its bound are then in doubt. Earlier ones hold, and so do its cliques.
+        """
+        run, search = self._run, self._search
+        cliques = [clique.vertices for clique in search.podium.cliques]
+        bound = min(self._bound, run.salvage(self._question).bound)
+        run.reached = Outcome(cliques, bound, search.nodes, False)
+        if self._checkpoint:
+            self._checkpoint.save_cliques(search, bound)
 
     def solve(self) -> None:
         search = self._search
@@ -86,7 +104,7 @@ class _Job:
             self._solve_in_scip(search.open_vertices())
         self._advance()  # SCIP does not call a relaxator on a model without variables.
         if self._checkpoint:
-            self._checkpoint.save(search)
+            self._run.attempt(self._checkpoint.save, search)
 
     def _solve_in_scip(self, vertices: Ints) -> None:
         run, graph = self._run, self._question.graph
@@ -107,16 +125,24 @@ class _Job:
         members = np.searchsorted(vertices, best.vertices).tolist() if best else None
         return Answer(members, bound * factor, proved)
 
+    def _tighten(self, seconds: float) -> None:
+        def stop() -> bool:
+            self._run.report(self._question, self.outcome)
+            return self._run.expired
+
+        self._search.tighten(self._side_bound.compute(seconds, stop))
+
     def _advance(self, far_enough: Callable[[], bool] = lambda: False) -> None:
         search, run, checkpoint = self._search, self._run, self._checkpoint
 
         def pause() -> bool:
             run.report(self._question, self.outcome)
+            if search.sweep.work > WARM_UP:  # Before that, a bound would cost a quick solve time.
+                self._bound = search.bound
             # A search with a checkpoint may be resumed, so its time limit is not the end.
             hopeless = not checkpoint and search.plan(run.elapsed, run.limit)
-            self.side_bound.consider(run, hopeless)
-            if self.side_bound.value is not None:
-                search.tighten(self.side_bound.value)
+            if seconds := self._side_bound.seconds(run, hopeless):
+                run.attempt(self._tighten, seconds)
             # Loading the kernels can outlast the first interval, and leaves nothing to save.
             due = bool(checkpoint and checkpoint.due and search.nodes)
             return run.expired or far_enough() or due
@@ -126,4 +152,4 @@ class _Job:
             if run.expired or far_enough():
                 return
             if checkpoint and not search.done:
-                checkpoint.save(search)
+                run.attempt(checkpoint.save, search)

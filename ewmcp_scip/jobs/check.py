@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ewmcp_scip.arrays import Floats
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance, Weight
@@ -41,13 +42,21 @@ def check(
         return Verdict(False, None, str(error))
     if reason := _flaw(part, labels):
         return Verdict(False, None, reason)
-    weight = instance.total(np.concatenate([part.edges()[2], part.vertex_weights]))
+    terms = np.concatenate([part.edges()[2], part.vertex_weights])
+    weight = instance.total(terms)
     if instance.clique_size not in (None, part.n):
         return Verdict(False, weight, f"it has {part.n} vertices, not {instance.clique_size}")
-    tolerance = 0 if instance.integral else _REAL_TOLERANCE * abs(weight)
+    tolerance = 0 if instance.integral else _tolerance(terms, weight)
+    claimed = claimed.item() if isinstance(claimed, np.generic) else claimed  # NumPy would round.
     if claimed is not None and claimed != weight and not abs(claimed - weight) < tolerance:
         return Verdict(False, weight, f"it weighs {weight}, not {claimed}")
     return Verdict(True, weight)
+
+
+def _tolerance(terms: Floats, weight: float) -> float:
+    """Nine digits will do, but half a unit is never forgiven unless a float sum can lose it."""
+    lost = np.count_nonzero(terms) * 2.0**-53 * float(np.abs(terms).sum())
+    return min(_REAL_TOLERANCE * abs(weight), max(0.5, float(lost)))
 
 
 def _flaw(part: Instance, labels: list[Hashable]) -> str:

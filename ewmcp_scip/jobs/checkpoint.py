@@ -25,19 +25,30 @@ class Checkpoint:
         self._path, self._question = Path(path), question
         self._fingerprint = _fingerprint(question, options)
         self._clock, self._next = Clock(), 0.5
+        self._last: State | None = None
 
     @property
     def due(self) -> bool:
         return self._clock.elapsed >= self._next
 
     def save(self, search: Search) -> None:
-        before, state = self._clock.elapsed, _encode(search.state())
-        head = {"format": _FORMAT, "version": _VERSION, "fingerprint": self._fingerprint}
-        with write_whole(self._path) as file:
-            file.write(json.dumps(head | {"digest": _digest(state), "state": state}))
+        before = self._clock.elapsed
+        self._write(search.state())
         # A crash loses a tenth of the run or a minute at most, and writing costs 2% at most.
         now = self._clock.elapsed
         self._next = now + max(0.5, min(now / 10, 60), 50 * (now - before))
+
+    def save_cliques(self, search: Search, bound: float) -> None:
+        """Add the search's cliques to the last state, whose frontier holds all that is open."""
+        order = search.problem.order
+        last = self._last or State(order, Frontier(range(len(order)), []), [], bound, 0)
+        self._write(last._replace(cliques=[list(each.vertices) for each in search.podium.cliques]))
+
+    def _write(self, state: State) -> None:
+        self._last, saved = state, _encode(state)
+        head = {"format": _FORMAT, "version": _VERSION, "fingerprint": self._fingerprint}
+        with write_whole(self._path) as file:
+            file.write(json.dumps(head | {"digest": _digest(saved), "state": saved}))
 
     def load(self) -> State | None:
         """The saved state, or None if there is no file yet."""
@@ -58,7 +69,8 @@ class Checkpoint:
         try:
             if content["digest"] != _digest(content["state"]):
                 raise ValueError
-            return self._validated(_decode(content["state"]))
+            self._last = self._validated(_decode(content["state"]))
+            return self._last
         except (ValueError, TypeError, KeyError, IndexError, OverflowError):
             raise self._refusal("this checkpoint is damaged") from None
 

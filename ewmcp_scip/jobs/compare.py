@@ -8,10 +8,12 @@ from typing import Any, Unpack
 from ewmcp_scip.coloring import ColoringChoice
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
+from ewmcp_scip.instance import Instance
 from ewmcp_scip.jobs.bound import BOUNDS, Job
 from ewmcp_scip.jobs.comparison import Comparison, Row
 from ewmcp_scip.jobs.solve import solve
 from ewmcp_scip.jobs.solver_rows import cpsat_rows, scip_rows
+from ewmcp_scip.jobs.tolerance import margin, widened
 from ewmcp_scip.memory import TooLarge
 
 __all__ = ["Comparison", "Row", "compare"]
@@ -27,6 +29,7 @@ def compare(
     coloring: ColoringChoice = "dsatur",
     plugins: str = "all",
     seed: int = 0,
+    threads: int | None = None,
     on_row: Callable[[Row], object] = lambda row: None,
     **reading: Unpack[ReaderOptions],
 ) -> Comparison:
@@ -34,15 +37,18 @@ def compare(
 
     `plugins` is "all" or "bounds", for the runs of SCIP that have them. A run that is too large or
     fails costs its own row only. Ctrl-C gives the rows so far, with `interrupted` set.
+    `threads` is for the clique and the bounds by name; SCIP and CP-SAT use one.
     """
     if plugins not in ("all", "bounds"):
         raise InputError(f"unknown plugins {plugins!r}; choose all or bounds")
     instance = as_instance(graph, **reading)
-    job = Job(instance, ["ub2"], coloring, seed=seed, time_limit=time_limit)
+    job = Job(instance, ["ub2"], coloring, seed=seed, time_limit=time_limit, threads=threads)
     rows: list[Row] = []
     try:
         for name, run in _runs(job, plugins, time_limit):
             for row in _attempt(name, run):
+                if rows and name not in BOUNDS and rows[0].status != "optimal":
+                    row = _with_margin(row, instance)
                 rows.append(_beside(rows[0] if rows else row, row))
                 on_row(rows[-1])
             if row.status == "interrupted":
@@ -64,7 +70,7 @@ def _runs(job: Job, plugins: str, limit: float) -> Iterator[tuple[str, Run]]:
 
 
 def _clique_rows(name: str, job: Job) -> list[Row]:
-    result = solve(job.instance, time_limit=job.time_limit, seed=job.seed)
+    result = solve(job.instance, job.time_limit, job.threads, seed=job.seed)
     return [Row(name, result.weight, result.seconds, result.status)]
 
 
@@ -88,8 +94,17 @@ def _attempt(name: str, run: Run) -> list[Row]:
     return [Row(name, None, None, status, " ".join(note.split()))]
 
 
+def _with_margin(row: Row, instance: Instance) -> Row:
+    """Without the optimum to hold it against, a solver's figure is a bound only with a margin."""
+    if row.value is None:
+        return row
+    return replace(row, value=float(widened(row.value, margin(instance), instance)))
+
+
 def _beside(best: Row, row: Row) -> Row:
     """Add the ratio. Tolerances can put a solver's figure under the clique itself."""
+    if row.status == "infeasible" and best.value is not None:
+        return Row(row.name, None, row.seconds, "failed", "it found no clique, but there is one")
     if row.value is None or best.value is None:
         return row
     if row.value < best.value - 1e-6 * abs(best.value) - 1e-9 * (best.value == 0):

@@ -24,7 +24,10 @@ def new_model(run: Run) -> Model:
 
 
 def prepare(graph: Instance, run: Run) -> tuple[Instance, float]:
-    """The graph for SCIP, and the power of two that brought its weights within SCIP's range."""
+    """The graph for SCIP, and the power of two that brought its weights within SCIP's range.
+
+    A weight far below the largest may become 0, so SCIP's figures hold only with their `margin`.
+    """
     if run.options.formulation != "compact":
         require_memory_for_edge_variables(graph.n, graph.m)
     both = graph.weights, graph.vertex_weights
@@ -32,7 +35,8 @@ def prepare(graph: Instance, run: Run) -> tuple[Instance, float]:
     if largest == 0 or _LIGHTEST <= largest <= _HEAVIEST:
         return replace(graph, clique_size=None), 1.0
     exponent = min(10 - math.ceil(math.log2(largest)), 1000)
-    weights, own = (np.ldexp(w, exponent) for w in both)
+    with np.errstate(under="ignore"):
+        weights, own = (np.ldexp(w, exponent) for w in both)
     return replace(graph, weights=weights, vertex_weights=own, clique_size=None), 2.0**exponent
 
 

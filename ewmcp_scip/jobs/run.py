@@ -63,7 +63,11 @@ class Outcome(NamedTuple):
 
 
 class Run(Watch):
-    """A clock that the time limit and Ctrl-C stop, and SIGTERM too if there is a checkpoint."""
+    """A clock that the time limit and Ctrl-C stop, and SIGTERM too if there is a checkpoint.
+
+    An exception in an `attempt` stops it too. The solver then ends as it does on time, with nothing
+    in flight, and `error` keeps the exception.
+    """
 
     def __init__(
         self,
@@ -74,6 +78,8 @@ class Run(Watch):
     ) -> None:
         super().__init__(time_limit)
         self.options = options
+        self.error: BaseException | None = None
+        self.reached: Outcome | None = None  # What still holds if the solver is cut off.
         self._on_clique, self._on_progress = on_clique, on_progress
         self._next_report = _SECONDS_BETWEEN_REPORTS
         self._announced: float = -math.inf
@@ -89,6 +95,7 @@ class Run(Watch):
         return self
 
     def __exit__(self, *details: object) -> None:
+        self._on_clique = self._on_progress = None  # SCIP may still be ending an LP.
         if self._catches_sigterm:
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
         super().__exit__(*details)
@@ -98,23 +105,39 @@ class Run(Watch):
         if compilation.active:  # It would take many seconds to reach the next look at the clock.
             raise KeyboardInterrupt
 
+    def attempt(self, action: Callable[..., object], *arguments: object) -> None:
+        """Do something that leaves the solver's state alone, and stop the run if it fails."""
+        try:
+            action(*arguments)
+        except BaseException as error:
+            self.fail(error)
+
+    def fail(self, error: BaseException) -> None:
+        self.interrupted, self.limit = True, 0.0
+        self._on_clique = self._on_progress = None
+        if self.error is None and not isinstance(error, KeyboardInterrupt):
+            self.error = error
+
     def announce(self, question: Question, vertices: Sequence[int]) -> None:
         """Pass a clique on to the caller, if it is the best so far."""
         self._latest = vertices
-        if self._on_clique and (found := question.verified(vertices)).weight > self._announced:
+        tell = self._on_clique
+        if tell and (found := question.verified(vertices)).weight > self._announced:
             self._announced = found.weight
-            self._on_clique(found)
+            self.attempt(tell, found)
 
     def report(self, question: Question, outcome: Callable[[], Outcome]) -> None:
         """Tell the caller how things stand, if it is time to."""
-        if self._on_progress and self.elapsed >= self._next_report:
+        if (tell := self._on_progress) and self.elapsed >= self._next_report:
             self._next_report = self.elapsed + _SECONDS_BETWEEN_REPORTS
-            self._on_progress(self.result(question, outcome(), "running"))
+            self.attempt(tell, self.result(question, outcome(), "running"))
 
     def salvage(self, question: Question) -> Outcome:
         """What is left when the solver was cut off before it could answer."""
+        if self.reached is not None:
+            return self.reached
         graph = question.graph
-        total = graph.weights.clip(0).sum() / 2 + graph.vertex_weights.clip(0).sum()
+        total = graph.edges()[2].clip(0).sum() + graph.vertex_weights.clip(0).sum()
         empty: list[list[int]] = [[]] if question.least == 0 and not question.forced else []
         cliques = empty if self._latest is None else [self._latest]
         return Outcome(cliques, float(total) * (1 + 1e-12), 0, False)

@@ -1,6 +1,6 @@
-"""The hybrid bound, computed beside a long search. On structured graphs it is the better one."""
+"""The hybrid bound, computed once in a long search. On structured graphs it is the better one."""
 
-import threading
+from collections.abc import Callable
 
 from ewmcp_scip.bounds import hybrid
 from ewmcp_scip.clock import Clock
@@ -8,26 +8,41 @@ from ewmcp_scip.instance import Instance
 
 _LONG_SECONDS = 30  # From here on, its second or so of one core is a small part of the solve.
 _MOST_VERTICES = 10_000
+# Its longest steps, which no clock can interrupt: importing SciPy, and passes over the edges.
+_STEP_SECONDS, _STEP_SECONDS_PER_EDGE = 0.25, 5e-8
+_HORIZON_SECONDS = 3.0
 
 
 class SideBound:
-    """It has a thread of its own, since some of its steps are too long for a time limit."""
+    """The calling thread leaves the search for it, so it needs no thread of its own."""
 
     def __init__(self, graph: Instance, seed: int) -> None:
         self._graph, self._seed = graph, seed
-        self._clock: Clock | None = None
-        self.value: float | None = None
+        self._wanted = graph.n <= _MOST_VERTICES
 
-    def consider(self, run: Clock, hopeless: bool) -> None:
-        """Start, if it cannot cost a solve that finishes more than a tenth of its time."""
-        due = hopeless or run.elapsed > min(_LONG_SECONDS, run.limit / 2)
-        if due and self._clock is None and not run.expired and self._graph.n <= _MOST_VERTICES:
-            self._clock = Clock(0.7 * run.remaining if hopeless else run.elapsed / 5)
-            threading.Thread(target=self._compute).start()
+    def seconds(self, run: Clock, hopeless: bool) -> float:
+        """The time that it is due now: at most a tenth of that of a solve that may finish."""
+        if not (self._wanted and (hopeless or run.elapsed > min(_LONG_SECONDS, run.limit / 2))):
+            return 0.0
+        spare = run.remaining - _STEP_SECONDS - _STEP_SECONDS_PER_EDGE * self._graph.m
+        return max(0.0, min(spare, 0.7 * run.remaining if hopeless else run.elapsed / 5))
 
-    def cancel(self) -> None:
-        if self._clock is not None:
-            self._clock.limit = 0.0
+    def compute(self, seconds: float, stop: Callable[[], bool]) -> float:
+        """The least bound within the time, or until `stop()`, which is asked after each step."""
+        self._wanted = False
+        return hybrid(self._graph, seed=self._seed, clock=_Turn(seconds, stop))
 
-    def _compute(self) -> None:
-        self.value = hybrid(self._graph, seed=self._seed, clock=self._clock)
+
+class _Turn(Clock):
+    def __init__(self, seconds: float, stop: Callable[[], bool]) -> None:
+        super().__init__(seconds)
+        self._stop = stop
+
+    @property
+    def remaining(self) -> float:
+        """Understated, so that no step is planned that would keep Ctrl-C waiting."""
+        return min(super().remaining, _HORIZON_SECONDS)
+
+    @property
+    def expired(self) -> bool:
+        return self._stop() or super().expired

@@ -1,6 +1,7 @@
 """`ew.solve`: the heaviest clique, with a proof."""
 
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from typing import Any, Unpack
 
 from ewmcp_scip.errors import Interrupted
@@ -40,7 +41,7 @@ def solve(
     Args:
         graph: Anything that `as_instance` takes, with its options as keywords.
         time_limit: Seconds, without the first run's compilation.
-        threads: For the search; by default one for each core.
+        threads: The most that are busy at once; by default one for each core.
         formulation: "compact", "f1", "f11" or "sets". By default compact, or f11 without plugins.
         plugins: "all" hands the tree to the search, "bounds" keeps it in SCIP with our bounds, and
             "none" is plain SCIP.
@@ -61,6 +62,7 @@ def solve(
     Raises:
         InputError: The graph or an option is wrong.
         Interrupted: After Ctrl-C. Its `result` has the best clique and a valid bound.
+        Exception: Any other that ends the solve, as from a callback, gets such a `result` too.
     """
     options = Options(
         formulation or ("f11" if plugins == "none" else "compact"),
@@ -81,9 +83,21 @@ def solve(
             if first is not None:
                 run.announce(question, first)
             outcome = (solve_by_search if plugins == "all" else solve_by_scip)(question, run, first)
-    except KeyboardInterrupt:
-        run.interrupted, outcome = True, run.salvage(question)
-    result = run.result(question, outcome)
+    except BaseException as error:
+        run.fail(error)
+        outcome = None
+    if run.error is not None:
+        # The first exception is the one to tell of, even if no memory is left for a result.
+        with suppress(Exception):
+            _attach(run.error, run.result(question, outcome or run.salvage(question)))
+        raise run.error
+    result = run.result(question, outcome or run.salvage(question))
     if run.interrupted:
         raise Interrupted(result)
     return result
+
+
+def _attach(error: Any, result: Result) -> None:
+    """An exception of the user's own may have another use for the name."""
+    if isinstance(getattr(error, "result", None), Result | None):
+        error.result = result
