@@ -1,11 +1,14 @@
 """Connects to a Dask cluster. Nothing opens a port unless the user names a scheduler."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from socket import gethostname
+from typing import Any, TypeVar
 
 from ewmcp_scip import __version__
 from ewmcp_scip.errors import InputError
+
+T = TypeVar("T")
 
 _SECONDS_TO_CONNECT = 10
 
@@ -29,6 +32,17 @@ def connected(scheduler: Any) -> Iterator[Any]:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
     with client:
         yield _checked(client)
+
+
+def submit(executor: Any, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """A future whose task checks the version itself, since workers may join at any time."""
+    return executor.submit(_call_in_version, __version__, function, *arguments, **options)
+
+
+def _call_in_version(version: str, function: Callable[..., T], *arguments: Any) -> T:
+    if version != __version__:
+        raise InputError(f"a worker on {gethostname()} needs ewmcp-scip {version}: {__version__}")
+    return function(*arguments)
 
 
 def _checked(client: Any) -> Any:

@@ -8,7 +8,7 @@ import socket
 import pytest
 
 import ewmcp_scip as ew
-from ewmcp_scip import cluster
+from ewmcp_scip import cluster, studies
 from tests.support import ROOT, ewmcp, random_instance
 
 distributed = pytest.importorskip("distributed")
@@ -52,6 +52,16 @@ def test_the_commands_take_an_address(client, tmp_path):
     assert json.loads(solved.stdout)["weight"] == ew.solve(graph).weight
     studied = ewmcp("study", "ordering", graph, "--scheduler", address, "--json", cwd=tmp_path)
     assert [row["instance"] for row in json.loads(studied.stdout)["rows"]] == ["random150"]
+
+
+def test_a_worker_of_another_version_is_refused_whenever_it_joins(client, monkeypatch):
+    monkeypatch.setattr(cluster, "_checked", lambda client: client)  # As if it had joined since.
+    monkeypatch.setattr(cluster, "__version__", "0.0.1")
+    with pytest.raises(ew.InputError, match=r"needs ewmcp-scip 0\.0\.1") as caught:
+        ew.solve(random_instance(0, 60, 0.7), scheduler=client)
+    assert caught.value.result.status == "interrupted"
+    report = studies.run("ordering", {"a": [(1, 2)]}, executor=client.get_executor(pure=False))
+    assert "needs ewmcp-scip 0.0.1" in report.failures["a"]
 
 
 def test_a_worker_that_is_killed_midway_loses_nothing(client):

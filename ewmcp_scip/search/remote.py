@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ewmcp_scip.clock import Clock
+from ewmcp_scip.cluster import submit
 from ewmcp_scip.search.frontier import Frontier
 from ewmcp_scip.search.pieces import Dealer, as_tasks, work_on
 from ewmcp_scip.search.problem import Problem
@@ -28,7 +29,7 @@ class RemoteSweep:
         self._problem, self._client, self._on_found = problem, client, on_found
         self._dealer = Dealer(frontier, places)
         # Computed and not scattered, so that the scheduler can make it again if a worker dies.
-        self._copy = client.submit(Problem.rebuild, *problem.recipe(), pure=False)
+        self._copy = submit(client, Problem.rebuild, *problem.recipe(), pure=False)
         self._running: dict[Any, Frontier] = {}
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._slots, self._counted = 1, -float("inf")
@@ -73,7 +74,7 @@ class RemoteSweep:
 
     def _submit(self) -> None:
         order = self._dealer.deal(self.goal, len(self._running), self._slots)
-        future = self._client.submit(work_on, self._copy, order, pure=False)
+        future = submit(self._client, work_on, self._copy, order, pure=False)
         self._running[future] = order.piece
         future.add_done_callback(self._finished.put)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from ewmcp_scip.clock import Clock
+from ewmcp_scip.cluster import submit
 from ewmcp_scip.coloring import COLORINGS
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.files import PathLike, check_writable
@@ -181,7 +182,7 @@ def _made(tasks: list[Task], workers: int | None, executor: Executor | None) -> 
 
 
 def _submitted(tasks: list[Task], executor: Executor) -> Outcomes:
-    futures = {executor.submit(perform, task): task for task in tasks}
+    futures = {submit(executor, perform, task): task for task in tasks}
     try:
         for future in as_completed(futures):
             error = future.exception()
