@@ -4,7 +4,7 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,14 +22,13 @@ def option(description: str, metavar: str, *names: str) -> Any:
 
 Threads = Annotated[int | None, option("The most busy threads; by default one a core.", "N")]
 
+_IN_PYTHON = {"edge_attribute": "weight", "vertex_attribute": "vertex_weight"}
 
-@dataclass(frozen=True)
-class GraphSource:
-    """A graph file and how to read it. Each field is an argument of the command line."""
 
-    path: Annotated[
-        Path, typer.Argument(metavar="FILE", help="The graph, or - for standard input.")
-    ]
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How to read a graph file. Each field is an option of the command line."""
+
     weights: Annotated[str, option("The source of edge weights.", "auto|file|mod200|unit")] = "auto"
     format: Annotated[
         str | None,
@@ -61,40 +60,43 @@ class GraphSource:
     max_edges: Annotated[int | None, option("Raise the limit on edges.", "N")] = None
     max_bytes: Annotated[int | None, option("Raise the limit on unpacked size.", "N")] = None
 
+    def keywords(self) -> dict[str, Any]:
+        """The options that were given, for `read`."""
+        return {
+            _IN_PYTHON.get(field.name, field.name): value
+            for field in fields(Reading)
+            if (value := getattr(self, field.name)) != field.default
+        }
+
+
+@dataclass(frozen=True)
+class GraphSource(Reading):
+    path: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The graph, or - for standard input.")
+    ]
+
     def read(self) -> "Instance":
         """Read the graph, and say on standard error what the reader supplied by rule."""
         from ewmcp_scip.formats import read
 
         return read(
             self.path,
-            self.weights,
-            format=self.format,
-            directed=self.directed,
-            columns=self.columns,
-            header=self.header,
-            delimiter=self.delimiter,
-            comments=self.comments,
-            decimal=self.decimal,
-            encoding=self.encoding,
-            weight=self.edge_attribute,
-            vertex_weight=self.vertex_attribute,
-            zero_edges=self.zero_edges,
-            max_vertices=self.max_vertices,
-            max_edges=self.max_edges,
-            max_bytes=self.max_bytes,
+            **self.keywords(),
             on_note=lambda note: print(f"note: {note}", file=sys.stderr),
         )
 
 
 def with_graph(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's first parameter, a `GraphSource`, by FILE and the reader's options."""
-    file, *reading = inspect.signature(GraphSource).parameters.values()
-    _, *own = inspect.signature(command, eval_str=True).parameters.values()
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (file, *own, *reading)]
+    """Replace a command's first parameter, a `GraphSource` or a `Reading`, by its fields."""
+    first, *own = inspect.signature(command, eval_str=True).parameters.values()
+    shared = inspect.signature(first.annotation).parameters
+    # FILE comes before the command's own arguments, and the reader's options after all else.
+    ordered = sorted([*shared.values(), *own], key=lambda each: each.kind)
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in ordered]
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        source = GraphSource(**{each.name: arguments.pop(each.name) for each in (file, *reading)})
+        source = first.annotation(**{name: arguments.pop(name) for name in shared})
         command(source, **arguments)
 
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ewmcp_scip.cli.graph_input import Json
+from ewmcp_scip.cli.graph_input import Json, Reading, with_graph
 from ewmcp_scip.clock import Clock
 from ewmcp_scip.cluster import connected
 from ewmcp_scip.errors import InputError
@@ -24,7 +24,9 @@ def _option(description: str, metavar: str) -> Any:
     return typer.Option(help=description, metavar=metavar)
 
 
+@with_graph
 def command(
+    reading: Reading,
     name: Annotated[
         str,
         typer.Argument(metavar="NAME", help="theory, ordering, bounds, random, branching or lp."),
@@ -46,16 +48,12 @@ def command(
     time_limit: Annotated[float, _option("Seconds for each bound.", "S")] = 600,
     solve_limit: Annotated[float | None, _option("Seconds for each unknown optimum.", "S")] = None,
     workers: Annotated[int | None, _option("Processes; by default one a core.", "N")] = None,
-    weights: Annotated[str, _option("The edge weights' source.", "auto|file|mod200|unit")] = "auto",
-    format: Annotated[str | None, _option("The files' format.", "NAME")] = None,
-    directed: Annotated[str | None, _option("Merge arcs into edges.", "sum|max|min|mean")] = None,
     scheduler: Annotated[str | None, _option("Make the rows on a Dask cluster.", "ADDRESS")] = None,
     as_json: Json = False,
 ) -> None:
     """Rerun a study of Ciccarelli et al., on their graphs or yours."""
     from ewmcp_scip import studies
 
-    reading = {"weights": weights, "format": format, "directed": directed}
     try:
         with _executor(scheduler) as executor, _progress(name) as on_progress:
             report = studies.run(
@@ -70,7 +68,7 @@ def command(
                 paper_graphs=paper_graphs,
                 time_limit=time_limit,
                 solve_limit=solve_limit,
-                reading={key: value for key, value in reading.items() if value is not None},
+                reading=reading.keywords(),
                 workers=workers,
                 executor=executor,
                 on_progress=on_progress,

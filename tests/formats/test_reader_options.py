@@ -1,6 +1,7 @@
 """Every function that takes a graph honours or refuses each option, for each kind of graph."""
 
 import inspect
+import json
 
 import igraph
 import networkx as nx
@@ -11,6 +12,7 @@ import scipy.sparse
 
 import ewmcp_scip as ew
 from ewmcp_scip import studies
+from ewmcp_scip.cli import app
 from ewmcp_scip.formats import ReaderOptions
 from ewmcp_scip.plots.clique import plot_clique
 from tests.formats.samples import has_edges
@@ -109,6 +111,15 @@ def test_a_study_reads_files_with_the_options_and_refuses_what_cannot_apply(tmp_
     for reading in ({"weights": "mod200"}, {"format": "gml"}, {"weight": "km"}):
         with pytest.raises(ew.InputError):
             studied(NETWORK, reading=reading, weight="km")
+
+
+def test_the_study_command_takes_the_reader_options(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(studies.Report, "write", lambda *_: None)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "g.csv").write_text(KINDS["g.csv"][0])
+    options = "--edge-attribute=km", "--workers=1", "--json"
+    app(["study", "bounds", "g.csv", *options], standalone_mode=False)
+    assert json.loads(capsys.readouterr().out)["rows"][0]["optimum"] == 3
 
 
 @pytest.mark.parametrize(

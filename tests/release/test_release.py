@@ -49,6 +49,7 @@ def test_a_change_to_a_signature_is_seen():
 
 def test_json_keys_are_only_added_to(release, monkeypatch):
     monkeypatch.setattr(os, "environ", os.environ.copy())  # A command sets its threads there.
+    monkeypatch.setattr(studies.Report, "write", lambda *_: None)
     old, new = stored(release, "keys"), surface.keys(surface.documents())
     assert [(name, key) for name in old for key in old[name] if key not in new[name]] == []
 
