@@ -3,6 +3,7 @@
     python -m benchmarks.records SHARED                     each for 10 s, beside the paper's UB2
     python -m benchmarks.records SHARED --prove NAME...     to the end, then again relabelled
 
+The relabelled solve is a check by the same code, not a second proof.
 `--store FOLDER` keeps each result as a solution file, unless the folder has a better one.
 """
 
