@@ -19,7 +19,7 @@ class Graph(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """Side rows: `coefficients @ x <= limits`."""
+    """Side rows: `coefficients @ x <= limits`. Kernels get them in whole units."""
 
     coefficients: Floats
     limits: Floats

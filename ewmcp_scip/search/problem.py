@@ -12,7 +12,7 @@ from ewmcp_scip.search.graph import Graph
 from ewmcp_scip.search.layout import allocate, matrix_bytes
 from ewmcp_scip.search.opening import build_core
 from ewmcp_scip.search.ordering import arrange, by_degree, inverse, smallest_last
-from ewmcp_scip.search.rows import Rows, as_limits
+from ewmcp_scip.search.rows import Rows, as_limits, in_units, satisfies
 from ewmcp_scip.search.scaling import choose_scale
 
 _SPARSE_CORE = 1024
@@ -37,11 +37,12 @@ class Problem:
         self.colors = ordered.colors
         self.most = int(ordered.colors.max(initial=-1)) + 1  # No clique has more vertices.
         self.span = int(np.diff(ordered.starts).max(initial=0)) + 1  # Nor has any task.
-        self.scale = choose_scale(ordered, own, instance.integral)
-        self.limits = as_limits(rows, self.order, self.most)
-        harmless = (
-            (ordered.lightest >= 0) & (own >= 0) & (self.limits.coefficients <= 0).all(axis=0)
-        )
+        self._true_limits = as_limits(rows, self.order, self.most)
+        self.limits = in_units(self._true_limits)
+        may_be_empty = bool((self.limits.limits >= 0).all())
+        self.scale = choose_scale(ordered, own, instance.integral, may_be_empty)
+        costless = (self._true_limits.coefficients <= 0).all(axis=0)
+        harmless = (ordered.lightest >= 0) & (own >= 0) & costless
         core_size = min(instance.n, _DENSE_CORE if dense else _SPARSE_CORE)
         self.lane_bytes = np.dtype(self.scale.lane).itemsize
         self._memory, core = allocate(matrix_bytes(words(core_size), self.lane_bytes))
@@ -70,10 +71,7 @@ class Problem:
 
     def admits(self, vertices: Ints) -> bool:
         """Whether these vertices of the instance satisfy the rows."""
-        coefficients, limits = self.limits
-        return (
-            not len(limits) or (coefficients[:, self.places[vertices]].sum(axis=1) <= limits).all()
-        )
+        return not len(self.limits.limits) or satisfies(self._true_limits, self.places[vertices])
 
 
 def words(size: int) -> int:

@@ -202,9 +202,14 @@ def _bound_profits(matrix: Matrix, node: Node, scratch: _Scratch, size: int, edg
         for rank in range(edges):
             total = add(total, load(skip(scratch.heaviest, 64 * rank), word))
         store(scratch.heaviest, total)
-        for i in range(64):
-            profit = node.offsets[64 * word + i] + 0.5 * scratch.heaviest[i]
+        for i in range(64):  # Added as integers: in floats, large terms that cancel lose units.
+            profit = 0.5 * (2 * node.offsets[64 * word + i] + scratch.heaviest[i])
             scratch.profits[64 * word + i] = max(profit, 0.0)
+
+
+@inline
+def _cost(row: Floats, matrix: Matrix, v: int, least: float, most: float) -> float:
+    return min(max(row[matrix.names[v]], 0.0), most) + least
 
 
 @inline
@@ -214,18 +219,18 @@ def _propose_knapsack(
     """Leave out the vertices of least profit per cost, while their fractional knapsack is short."""
     vertices, ratios = scratch.vertices, scratch.keys
     least = _TINY * budget + 1e-100  # Every item costs this much more, so that none is free.
+    most = max(budget, 0.0)  # Nor does any cost more: the sums below would lose their precision.
     budget += least * size
     for i in range(size):
-        cost = max(row[matrix.names[vertices[i]]], 0.0) + least
-        ratios[i] = scratch.profits[vertices[i]] / cost
+        ratios[i] = scratch.profits[vertices[i]] / _cost(row, matrix, vertices[i], least, most)
     _sort(ratios, vertices, size)
     low = high = 0  # The items from low to high fit whole.
     profit = 0.0
     while high < size:
-        budget -= max(row[matrix.names[vertices[high]]], 0.0) + least
+        budget -= _cost(row, matrix, vertices[high], least, most)
         profit += scratch.profits[vertices[high]]
         while budget < 0 and low <= high:
-            budget += max(row[matrix.names[vertices[low]]], 0.0) + least
+            budget += _cost(row, matrix, vertices[low], least, most)
             profit -= scratch.profits[vertices[low]]
             low += 1
         if (profit + (budget * ratios[low - 1] if low else 0.0)) * (1 + 1e-9) >= need:
