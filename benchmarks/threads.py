@@ -38,6 +38,7 @@ def main():
     threads = parser.parse_args().threads
     hard, large, small = random_graph(600, 0.9), random_graph(1600, 0.2), random_graph(90, 0.7)
     ew.compare(random_graph(12, 0.5))  # Compiles, and loads the libraries.
+    ew.solve(hard, 0.5)
     calls = {
         "solve": lambda: ew.solve(hard, 4, threads),
         "bound": lambda: [ew.bound(large, name, threads=threads) for name in BOUNDS],
