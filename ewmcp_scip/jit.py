@@ -14,7 +14,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core import caching, event, serialize
 
 from ewmcp_scip.clock import compilation
@@ -24,6 +26,8 @@ from ewmcp_scip.files import write_whole
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+# Environments can share a checkout, and so its cache. Numba's code differs with NumPy's version.
+_VERSIONS = numba.__version__, llvmlite.__version__, np.__version__
 
 
 def kernel(function: F) -> F:
@@ -79,7 +83,7 @@ class _Files:
         self._stem, self._sources = stem, sources
 
     def _path(self, key: Any) -> Path:
-        identity = repr((self._sources, numba.__version__, key))
+        identity = repr((self._sources, _VERSIONS, key))
         return Path(f"{self._stem}.{hashlib.sha256(identity.encode()).hexdigest()[:24]}.nbc")
 
     def load(self, key: Any) -> Any:
