@@ -75,7 +75,6 @@ def test_a_worker_that_is_killed_midway_loses_nothing(client):
     result = ew.solve(instance, scheduler=client, on_progress=kill_one)
     assert not victims
     assert (result.status, result.weight) == ("optimal", ew.solve(instance).weight)
-    client.wait_for_workers(2)
 
 
 def test_a_scheduler_that_is_not_there_is_named(monkeypatch):

@@ -3,17 +3,21 @@
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_RESULT, Conshdlr, Constraint, Model, Variable
+from pyscipopt import SCIP_RESULT, Constraint, Model, Variable
 from pyscipopt.scip import Solution
 
 from ewmcp_scip.arrays import Bools, Floats
+from ewmcp_scip.errors import InputError
 from ewmcp_scip.formulations.formulation import (
     Formulation,
     Poll,
+    is_binary,
     vertex_variables,
     weight_of,
     weight_range,
 )
+from ewmcp_scip.formulations.sealing import Sealed
+from ewmcp_scip.formulations.submitting import submit
 from ewmcp_scip.instance import Instance
 
 Outcome = dict[str, Any]
@@ -58,12 +62,25 @@ def compatible(instance: Instance, chosen: Bools) -> Bools:
     return count == np.count_nonzero(chosen)
 
 
-class CliqueHandler(Conshdlr):
+class CliqueHandler(Sealed):
     """Correct without any other plugin, and as slow as enumeration without them."""
 
     def __init__(self, instance: Instance, x: list[Variable], w: Variable) -> None:
         self.instance, self.x, self.w = instance, x, w
         self.branches = self.propagates = True  # Until a plugin does it better.
+        self._in_model = False
+
+    def consinit(self, constraints: list[Constraint]) -> None:
+        super().consinit(constraints)
+        self._in_model = bool(constraints)
+
+    def check_variables(self) -> None:
+        """Raise if the handler is to enforce a clique on variables that cannot choose one."""
+        if self._in_model and not self._has_its_variables():
+            raise InputError(
+                "a variable of a compact clique was relaxed or deleted, and compact has no LP "
+                "relaxation; give add_clique the formulation f1, f11 or sets"
+            )
 
     def constrans(self, sourceconstraint: Constraint) -> Outcome:
         # PySCIPOpt's default shares one Python object, and frees it once too often.
@@ -71,11 +88,12 @@ class CliqueHandler(Conshdlr):
 
     def conslock(self, constraint: Any, locktype: int, nlockspos: int, nlocksneg: int) -> None:
         locks = nlockspos + nlocksneg
-        for variable in (*self.x, self.w):
+        for variable in filter(Variable.ptr, (*self.x, self.w)):  # The user may have deleted one.
             self.model.addVarLocksType(variable, locktype, locks, locks)
 
     def conscheck(self, constraints: Any, solution: Solution, *_: Any) -> Outcome:
-        return {"result": SCIP_RESULT.FEASIBLE if self._holds(solution) else SCIP_RESULT.INFEASIBLE}
+        holds = self._has_its_variables() and self._holds(solution)
+        return {"result": SCIP_RESULT.FEASIBLE if holds else SCIP_RESULT.INFEASIBLE}
 
     def consenfolp(self, *_: Any) -> Outcome:
         return self._enforce(None)
@@ -94,6 +112,9 @@ class CliqueHandler(Conshdlr):
         if not self.propagates or self.model.inProbing() or self.model.getDepth() <= 0:
             return {"result": SCIP_RESULT.DIDNOTRUN}
         return {"result": self._propagate(self._transformed())}
+
+    def _has_its_variables(self) -> bool:
+        return all(map(Variable.ptr, (*self.x, self.w))) and all(map(is_binary, self.x))
 
     def _transformed(self) -> list[Variable]:
         return list(map(self.model.getTransformedVar, self.x))
@@ -117,6 +138,7 @@ class CliqueHandler(Conshdlr):
         return abs(self.model.getSolVal(solution, self.w) - weight) <= self._tolerance(weight)
 
     def _enforce(self, solution: Solution | None) -> Outcome:
+        self.check_variables()
         if self._holds(solution):
             return {"result": SCIP_RESULT.FEASIBLE}
         x = self._transformed()
@@ -135,11 +157,9 @@ class CliqueHandler(Conshdlr):
     def _try_with_true_weight(self, solution: Solution | None, chosen: Bools) -> None:
         """Where the weight hardly matters, this saves branching until every x is fixed."""
         if compatible(self.instance, chosen)[chosen].all():
-            repaired = self.model.createOrigSol()
-            for variable in self.model.getVars():
-                repaired[variable] = self.model.getSolVal(solution, variable)
-            repaired[self.w] = weight_of(self.instance, chosen)
-            self.model.trySol(repaired, printreason=False)
+            variables = self.model.getVars()
+            values = [(v, self.model.getSolVal(solution, v)) for v in variables if v is not self.w]
+            submit(self.model, [*values, (self.w, weight_of(self.instance, chosen))])
 
     def _propagate(self, x: list[Variable]) -> int:
         lower, upper = local_bounds(x)

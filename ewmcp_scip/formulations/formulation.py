@@ -1,10 +1,10 @@
 """What every formulation gives back, and the parts that they share."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from pyscipopt import Conshdlr, Expr, Model, Variable
+from pyscipopt import Conshdlr, Expr, Model, Sepa, Variable
 from pyscipopt.scip import Solution, Term
 
 from ewmcp_scip.arrays import Bools, Floats
@@ -23,6 +23,7 @@ class Formulation:
     y: Sequence[Variable] = ()  # In the order of `instance.edges()`, or none at all.
     w: Variable | None = None  # The one weight variable of the compact formulation.
     handler: Conshdlr | None = None  # What ties it to x.
+    separator: Sepa | None = None  # That of the sets formulation.
 
     @property
     def weight(self) -> Expr:
@@ -32,23 +33,34 @@ class Formulation:
         edge_weights = self.instance.edges()[2].tolist() if self.y else []
         return linear([*self.x, *self.y], self.instance.vertex_weights.tolist() + edge_weights)
 
-    def assign(self, solution: Solution, vertices: Iterable[int]) -> None:
-        """Set the variables to this clique, in a new solution, where all are still zero."""
+    def values(self, vertices: Iterable[int]) -> Iterator[tuple[Variable, float]]:
+        """The variables that are not zero for this clique, with their values."""
         chosen = np.zeros(self.instance.n, bool)
         chosen[list(vertices)] = True
         for vertex in np.flatnonzero(chosen).tolist():
-            solution[self.x[vertex]] = 1.0
+            yield self.x[vertex], 1.0
         if self.y:
             tails, heads, _ = self.instance.edges()
             for edge in np.flatnonzero(chosen[tails] & chosen[heads]).tolist():
-                solution[self.y[edge]] = 1.0
+                yield self.y[edge], 1.0
         if self.w is not None:
-            solution[self.w] = weight_of(self.instance, chosen)
+            yield self.w, weight_of(self.instance, chosen)
+
+    def assign(self, solution: Solution, vertices: Iterable[int]) -> None:
+        """Set the variables to this clique, in a new solution, where all are still zero."""
+        for variable, value in self.values(vertices):
+            solution[variable] = value
 
 
 def linear(variables: Iterable[Variable], coefficients: Iterable[float]) -> Expr:
     """The sum of distinct variables times coefficients, far faster than by operators."""
     return Expr({Term(v): c for v, c in zip(variables, coefficients, strict=True) if c})
+
+
+def is_binary(variable: Variable) -> bool:
+    """Of an original variable."""
+    whole = variable.vtype() in ("BINARY", "INTEGER")
+    return whole and variable.getLbOriginal() >= 0 and variable.getUbOriginal() <= 1
 
 
 def weight_of(instance: Instance, chosen: Bools) -> float:

@@ -85,6 +85,9 @@ class SetCuts(Sepa):
 
     def __init__(self, instance: Instance, x: Sequence[Variable]) -> None:
         self.instance, self.x = instance, x
+        self.active = True
 
     def sepaexeclp(self) -> dict[str, Any]:
+        if not self.active:
+            return {"result": SCIP_RESULT.DIDNOTRUN}
         return {"result": separate(self, self.instance, self.x)[0]}

@@ -1,6 +1,7 @@
 """The formulations with a variable for each edge, as numbered in arXiv:2507.06898."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from pyscipopt import Constraint, Model, Variable
@@ -59,8 +60,8 @@ def sets(model: Model, instance: Instance, prefix: str, poll: Poll) -> Formulati
     for number, members in enumerate(cover_non_edges(instance)):
         poll()
         add_at_most_one(model, [formulation.x[v] for v in members], f"{prefix}set{number}")
-    include_separator(model, SetCuts(instance, formulation.x), cuts_name(prefix))
-    return formulation
+    include_separator(model, cuts := SetCuts(instance, formulation.x), cuts_name(prefix))
+    return replace(formulation, separator=cuts)
 
 
 def add_at_most_one(model: Model, x: Sequence[Variable], name: str) -> None:

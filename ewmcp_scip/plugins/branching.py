@@ -15,8 +15,8 @@ class Branching(Plugin, Branchrule):
 
     key = "branching"
 
-    def include(self, model: Model, name: str) -> None:
-        priority = 1_000_000 - self.index  # One clique is settled before the next.
+    def include(self, model: Model, name: str, rank: int) -> None:
+        priority = 1_000_000 - rank  # One clique is settled before the next.
         model.includeBranchrule(self, name, "branches on a clique's vertices", priority, -1, 1.0)
 
     def seconds_allowed(self, solving: Solving, part: Part) -> float:

@@ -1,12 +1,12 @@
 """The two ways in: `add_clique` makes the variables, and `attach` takes the user's."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Unpack
 
-from pyscipopt import Constraint, Model
+from pyscipopt import Model
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats import as_instance
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.formulations import Formulation, formulate
 from ewmcp_scip.formulations.compact import handler_name
 from ewmcp_scip.formulations.formulation import Poll, linear
@@ -17,11 +17,12 @@ from ewmcp_scip.plugins.handle import CliqueHandle
 from ewmcp_scip.plugins.heuristic import Heuristic
 from ewmcp_scip.plugins.linear_model import LinearModel
 from ewmcp_scip.plugins.links import Links
+from ewmcp_scip.plugins.member import Member
 from ewmcp_scip.plugins.plugin import Plugin
 from ewmcp_scip.plugins.propagator import Propagator
 from ewmcp_scip.plugins.relaxator import Relaxator
 from ewmcp_scip.plugins.separator import Separator
-from ewmcp_scip.plugins.session import Member, Session
+from ewmcp_scip.plugins.session import Session
 from ewmcp_scip.plugins.subtree_search import SubtreeSearch
 from ewmcp_scip.plugins.validation import check_editable, users_formulation
 
@@ -37,6 +38,7 @@ _BY_NAME: dict[str, tuple[type[Plugin], ...]] = {
 }
 
 
+@takes_graph
 def add_clique(
     model: Model,
     graph: Any,
@@ -44,6 +46,7 @@ def add_clique(
     plugins: Choice = "all",
     *,
     tune: bool = True,
+    **reading: Unpack[ReaderOptions],
 ) -> CliqueHandle:
     """Add variables that choose a clique of `graph`, and the plugins that make it quick to solve.
 
@@ -55,9 +58,13 @@ def add_clique(
         formulation: "compact", "f1", "f11" or "sets".
         plugins: "all", "bounds", "none", or a list of plugins and their names.
         tune: Whether a solve may switch off SCIP's LP and presolve where they only cost time.
+        **reading: How to read the graph, as in `as_instance`.
     """
     check_editable(model)
-    return extend(model, as_instance(graph), formulation, plugins, tune)[1]
+    added, handle = extend(model, as_instance(graph, **reading), formulation, plugins, tune)
+    if added.handler is not None:
+        added.handler.seal(added.w)
+    return handle
 
 
 def extend(
@@ -70,18 +77,27 @@ def extend(
 ) -> tuple[Formulation, CliqueHandle]:
     """`add_clique` for callers within the package, who may stop the building through `poll`."""
     chosen, session = _make_plugins(plugins), Session.of(model)
-    prefix = _prefix(session)
+    prefix = session.new_prefix()
     added = formulate(model, instance, formulation, prefix=prefix, poll=poll)
     if instance.clique_size is not None:
         model.addCons(linear(added.x, [1] * instance.n) == instance.clique_size, f"{prefix}size")
-    if formulation == "sets" and any(isinstance(plugin, Separator) for plugin in chosen):
-        model.setParam(f"separating/{cuts_name(prefix)}/freq", -1)  # Ours does it, and counts.
+    if added.separator is not None:
+        added.separator.active = False  # Until a solve has found its variables and rows in place.
     session.names |= {handler_name(prefix), cuts_name(prefix)}
-    return added, CliqueHandle(session, _enroll(session, added, chosen, tune, []))
+    session.enroll(member := Member(added, prefix, tune, []), chosen)
+    return added, CliqueHandle(session, member)
 
 
+@takes_graph
 def attach(
-    model: Model, graph: Any, x: Any, y: Any, plugins: Choice = "all", *, tune: bool = True
+    model: Model,
+    graph: Any,
+    x: Any,
+    y: Any,
+    plugins: Choice = "all",
+    *,
+    tune: bool = True,
+    **reading: Unpack[ReaderOptions],
 ) -> CliqueHandle:
     """Give the plugins to a model that has its own variables for a clique of `graph`.
 
@@ -94,37 +110,19 @@ def attach(
         y: A variable for each edge, by the pair of its labels in either order.
         plugins: As for `add_clique`.
         tune: As for `add_clique`.
+        **reading: How to read the graph, as in `as_instance`.
     """
     check_editable(model)
-    instance, chosen, session = as_instance(graph), _make_plugins(plugins), Session.of(model)
+    instance, chosen = as_instance(graph, **reading), _make_plugins(plugins)
+    session = Session.of(model)
     attached = [member.formulation for member in session.members]
     theirs = users_formulation(model, instance, x, y, attached)
-    rows_before = model.getNConss()
-    lifting = Links(LinearModel.read(model), theirs).add_missing(model, _prefix(session))
+    rows_before, prefix = model.getNConss(), session.new_prefix()
+    lifting = Links(LinearModel.read(model), theirs).add_missing(model, prefix)
     for variable in theirs.x:
         model.markDoNotMultaggrVar(variable)  # Its local bounds would go stale.
-    index = _enroll(session, theirs, chosen, tune, lifting)
-    return CliqueHandle(session, index, model.getNConss() - rows_before)
-
-
-def _prefix(session: Session) -> str:
-    return f"clique{len(session.members) + 1}_"
-
-
-def _enroll(
-    session: Session,
-    formulation: Formulation,
-    plugins: list[Plugin],
-    tune: bool,
-    lifting: list[Constraint],
-) -> int:
-    index = len(session.members)
-    session.members.append(Member(formulation, _prefix(session), {}, tune, lifting))
-    if tune and plugins and formulation.y:
-        session.tuning.protect_weights(formulation.instance)
-    for plugin in plugins:
-        session.include(index, plugin)
-    return index
+    session.enroll(member := Member(theirs, prefix, tune, lifting), chosen)
+    return CliqueHandle(session, member, model.getNConss() - rows_before)
 
 
 def _make_plugins(choice: Choice) -> list[Plugin]:
@@ -133,7 +131,7 @@ def _make_plugins(choice: Choice) -> list[Plugin]:
     is_list = isinstance(choice, Iterable) and not isinstance(choice, str)
     for item in choice if is_list else [choice]:  # type: ignore[union-attr]
         if isinstance(item, Plugin):
-            if item.session is not None:
+            if item.guard is not None:
                 raise InputError(f"this {item.key} already serves a clique; make another")
             plugins[item.key] = item
         elif isinstance(item, str) and item in _BY_NAME:

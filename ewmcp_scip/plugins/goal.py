@@ -1,11 +1,11 @@
 """A form as one clique sees it: a weighted graph, plus whatever the rest of the model can add."""
 
 import numpy as np
-from scipy.sparse import csr_array, hstack
 
 from ewmcp_scip.arrays import Bools, Floats
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.forms import Form
+from ewmcp_scip.plugins.linear_model import least_activity
 from ewmcp_scip.plugins.probing import settle
 from ewmcp_scip.plugins.side_rows import Case, Domain, SideRows, opening_costs, slacks
 from ewmcp_scip.plugins.subproblem import Subproblem
@@ -36,11 +36,11 @@ class Goal:
         self.priced = self._opened.copy()
         self.priced[[slack.column for slack in self._slacks]] = True
         self.loose = np.flatnonzero((gains != 0) & ~self.priced)
-        self._least = _least_activity(rows.rest)
+        self._least = least_activity(rows.rest)
         without_slacks = rows.rest.tolil()
         for slack in self._slacks:
             without_slacks[slack.rows, slack.column] = 0
-        self._least_without_slacks = _least_activity(without_slacks.tocsr())
+        self._least_without_slacks = least_activity(without_slacks.tocsr())
 
     def alone(self, domain: Domain) -> Subproblem | None:
         """The weight in `share` and nothing else, or None if the node has no clique."""
@@ -112,13 +112,6 @@ class Goal:
             rows, sides = np.vstack([rows, row]), np.append(sides, side)
             tolerances = np.append(tolerances, 0.0)
         return rows, sides, tolerances
-
-
-def _least_activity(matrix: csr_array) -> csr_array:
-    """Times the lower bounds followed by the upper bounds, it gives each row's least activity."""
-    least = hstack([matrix.maximum(0), matrix.minimum(0)], format="csr")
-    least.eliminate_zeros()
-    return least
 
 
 def _binding_rows(case: Case) -> tuple[Floats, Floats] | None:

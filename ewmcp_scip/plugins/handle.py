@@ -5,10 +5,11 @@ from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
-from pyscipopt import Expr, Variable
+from pyscipopt import SCIP_STAGE, Expr, Variable
 from pyscipopt.scip import Solution
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.plugins.member import Member
 from ewmcp_scip.plugins.plugin import Statistics
 from ewmcp_scip.plugins.relaxator import BoundFunction, Relaxator
 from ewmcp_scip.plugins.session import Session
@@ -20,8 +21,8 @@ _COUNTS = ("calls", "cutoffs", "fixings", "solutions", "cuts")
 class CliqueHandle:
     """One clique in a model: its variables, the answer, and what the plugins did."""
 
-    def __init__(self, session: Session, index: int, rows_added: int = 0) -> None:
-        self._session, self._index, self._member = session, index, session.members[index]
+    def __init__(self, session: Session, member: Member, rows_added: int = 0) -> None:
+        self._session, self._member = session, member
         self._model, self._formulation = session.model, self._member.formulation
         self.instance = self._formulation.instance
         self.rows_added = rows_added  # Clique and linking rows that `attach` found missing.
@@ -60,29 +61,30 @@ class CliqueHandle:
 
     def members(self, solution: Solution | None = None) -> list[Hashable]:
         """The labels of the chosen vertices, by default in the best solution."""
-        check_alive(self._model)
+        self._check_present()
         if solution is None:
             self._session.guard.check()
             if (solution := self._model.getBestSol()) is None:
                 raise InputError(
                     f"the model has no solution; its status is {self._model.getStatus()}"
                 )
-        return [label for label, x in self.x.items() if solution[x] > 0.5]
+        return [label for label, x in self.x.items() if x.ptr() and solution[x] > 0.5]
 
     def optimize(self) -> None:
         """`model.optimize()`, except that an exception in a plugin is raised, not printed."""
-        check_alive(self._model)
+        self._check_present()
         self._session.guard.optimize()
 
     def add_bound(self, function: BoundFunction) -> None:
         """Also bound every node by `function(instance)`. See `Relaxator`."""
         check_editable(self._model)
+        self._check_present()
         if not callable(function):
             raise InputError(f"a bound must be a function of an Instance, not {function!r}")
         if isinstance(relaxator := self._member.plugins.get(Relaxator.key), Relaxator):
             relaxator.functions.append(function)
         else:
-            self._session.include(self._index, Relaxator(function))
+            self._session.include(self._member, Relaxator(function))
 
     def summary(self) -> str:
         """The statistics as a table, with the parameters that were changed."""
@@ -95,3 +97,13 @@ class CliqueHandle:
         changes = ", ".join(f"{name}={value}" for name, value in self.parameters.items())
         lines += textwrap.wrap(f"changed: {changes or 'no parameter'}", 100)
         return "\n".join(lines)
+
+    def _check_present(self) -> None:
+        check_alive(self._model)
+        if self._model.getStage() in (SCIP_STAGE.INIT, SCIP_STAGE.PROBLEM):  # Else a solve looked.
+            self._session.forget_freed()
+        if self._member not in self._session.members:
+            raise InputError(
+                "this clique belonged to a problem that has since been freed or replaced; "
+                "call add_clique or attach again"
+            )

@@ -15,7 +15,7 @@ class Heuristic(Plugin, Heur):
 
     key = "heuristic"
 
-    def include(self, model: Model, name: str) -> None:
+    def include(self, model: Model, name: str, rank: int) -> None:
         timing = SCIP_HEURTIMING.BEFORENODE
         model.includeHeur(self, name, "local search for a clique", "K", timingmask=timing)
 

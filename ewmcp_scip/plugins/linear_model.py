@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from pyscipopt import Model, Variable
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, hstack, vstack
 
 from ewmcp_scip.arrays import Bools, Floats, Ints
+from ewmcp_scip.formulations.sealing import is_marker
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class LinearModel:
     matrix: csr_array
     sides: Floats
     is_whole_model: bool  # No constraint was left out.
+    other_kinds: set[str]  # The handlers of those that are not plain rows.
     sign: float  # -1 where the user minimises.
     gains: Floats
     offset: float
@@ -75,10 +77,17 @@ def row_sums(matrix: csr_array, entries: Floats | Bools) -> Floats:
     return np.bincount(entry_rows(matrix), entries, matrix.shape[0]).astype(float)
 
 
-def _read_rows(model: Model, column_of: dict[int, int]) -> tuple[csr_array, Floats, bool]:
+def least_activity(matrix: csr_array) -> csr_array:
+    """Times the lower bounds followed by the upper bounds, it gives each row's least activity."""
+    least = hstack([matrix.maximum(0), matrix.minimum(0)], format="csr")
+    least.eliminate_zeros()  # Times an infinite bound, a stored zero would be NaN.
+    return least
+
+
+def _read_rows(model: Model, column_of: dict[int, int]) -> tuple[csr_array, Floats, bool, set[str]]:
     members: list[Variable] = []
     values: list[float] = []
-    ends, lower, upper = [0], [], []
+    ends, lower, upper, others = [0], [], [], set()
     for row in model.getConss(transformed=False):
         if row.isLinearType() and row.isChecked() and not row.isModifiable():
             members += model.getConsVars(row)
@@ -86,6 +95,8 @@ def _read_rows(model: Model, column_of: dict[int, int]) -> tuple[csr_array, Floa
             ends.append(len(values))
             lower.append(model.getLhs(row))
             upper.append(model.getRhs(row))
+        elif not is_marker(row):
+            others.add(row.getConshdlrName())
     # A knapsack or logic row may hold a negated variable. Such rows land in a spare column.
     spare = len(column_of)
     columns = np.array([column_of.get(at, spare) for at in map(Variable.ptr, members)], np.int64)
@@ -96,4 +107,4 @@ def _read_rows(model: Model, column_of: dict[int, int]) -> tuple[csr_array, Floa
     matrix = vstack([matrix, -matrix], format="csr")[kept][:, :spare]
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    return matrix, sides[kept], readable.sum() == 2 * model.getNConss(transformed=False)
+    return matrix, sides[kept], bool(readable.all()) and not others, others

@@ -36,8 +36,10 @@ class Links:
         linear = self.linear
         if (np.concatenate([self.x, self.y, self.w]) < 0).any() or not linear.binary(self.x).all():
             return False
+        if handler := self.formulation.handler:
+            return handler.name in linear.other_kinds
         products = self._linked.all() and (linear.lower[self.y] >= 0).all()
-        return bool(len(self.w) or (products and not self._uncovered().any()))
+        return bool(products and not self._uncovered().any())
 
     @property
     def y_rises_freely(self) -> bool:

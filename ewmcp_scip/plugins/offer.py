@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pyscipopt import Heur, Model, Variable
 
 from ewmcp_scip.formulations import Formulation
+from ewmcp_scip.formulations.submitting import submit
 
 
 def offer(
@@ -13,13 +14,6 @@ def offer(
     others: Iterable[tuple[Variable, float]] = (),
     finder: Heur | None = None,
 ) -> bool:
-    """Whether SCIP stores these vertices, with these values of other variables and 0 for the rest.
-
-    The solution is made in the original space, since presolve may have fixed variables against it.
-    """
-    solution = model.createOrigSol(finder)
-    for formulation, vertices in cliques.items():
-        formulation.assign(solution, vertices)
-    for variable, value in others:
-        solution[variable] = value
-    return model.trySol(solution, printreason=False)
+    """Whether SCIP stores these vertices, with these other values and 0 for the rest."""
+    ours = [pair for clique, vertices in cliques.items() for pair in clique.values(vertices)]
+    return submit(model, [*ours, *others], finder)

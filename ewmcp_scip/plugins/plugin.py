@@ -2,17 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from pyscipopt import SCIP_RESULT, Model
 
 from ewmcp_scip.clock import Clock
+from ewmcp_scip.plugins.guard import Guard
 from ewmcp_scip.plugins.problem import Part
 from ewmcp_scip.plugins.solving import Solving
 from ewmcp_scip.plugins.subproblem import Subproblem
-
-if TYPE_CHECKING:
-    from ewmcp_scip.plugins.session import Session
 
 Outcome = dict[str, Any]
 
@@ -37,11 +35,13 @@ class Plugin:
     time_share: ClassVar[float] = 0.01  # Of the solving time, where SCIP's LP leads.
 
     def __init__(self) -> None:
-        self.statistics = Statistics()
-        self.session: Session | None = None
-        self.index = 0  # Of its clique.
+        self.start()
+        self.guard: Guard | None = None  # Once it is in a model.
+        self.team: dict[str, Plugin] = {}  # All plugins of its clique.
+        self.work: tuple[Solving, Part] | None = None  # While it has any.
 
-    def include(self, model: Model, name: str) -> None:
+    def include(self, model: Model, name: str, rank: int) -> None:
+        """Add it to SCIP. `rank` counts the cliques before its own."""
         raise NotImplementedError
 
     def warm_up(self, sample: Subproblem) -> None:
@@ -53,8 +53,16 @@ class Plugin:
 
     def run(self, action: Callable[[Solving, Part], int]) -> Outcome:
         """The body of a callback, which returns a `SCIP_RESULT`."""
-        assert self.session is not None
-        return {"result": self.session.call(lambda: self._run(action), SCIP_RESULT.DIDNOTRUN)}
+        assert self.guard is not None
+        return {"result": self.guard.call(lambda: self._run(action), SCIP_RESULT.DIDNOTRUN)}
+
+    def before_closing_root(self) -> None:
+        """Another plugin is about to work on the root, and may end the solve there."""
+
+    def let_team_see_root(self, solving: Solving) -> None:
+        if solving.model.getDepth() == 0:
+            for plugin in self.team.values():
+                plugin.before_closing_root()
 
     def stand_aside(self, why: str) -> int:
         self.statistics.note = why
@@ -67,10 +75,10 @@ class Plugin:
         return self.time_share * (0.5 + solving.model.getSolvingTime()) - self.statistics.seconds
 
     def _run(self, action: Callable[[Solving, Part], int]) -> int:
-        assert self.session is not None
-        if (solving := self.session.solving) is None:
+        if self.work is None:
             return SCIP_RESULT.DIDNOTRUN
-        part = solving.problem.parts[self.index]
+        solving, part = self.work
+        solving.tuning.leave_node_start()
         if self.seconds_allowed(solving, part) <= 0:
             return self.stand_aside("the LP leads in this model, so its time is rationed")
         clock, statistics = Clock(), self.statistics

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from pyscipopt import SCIP_RESULT, SCIP_STAGE, Pricer
@@ -10,7 +10,7 @@ from pyscipopt import SCIP_RESULT, SCIP_STAGE, Pricer
 from ewmcp_scip.arrays import Ints
 from ewmcp_scip.clock import Clock
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats import as_instance
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.interrupts import Watch
 from ewmcp_scip.plugins.guard import Guard
 from ewmcp_scip.pricing import Oracle
@@ -32,10 +32,16 @@ class IndependentSetPricer(Pricer):
     `stopped` tells that pricing ran out of time or failed, and `error` keeps the exception if any.
     """
 
+    @takes_graph
     def __init__(
-        self, graph: Any, rows: Mapping[Hashable, Any], exact: str = "cpsat", seed: int = 0
+        self,
+        graph: Any,
+        rows: Mapping[Hashable, Any],
+        exact: str = "cpsat",
+        seed: int = 0,
+        **reading: Unpack[ReaderOptions],
     ) -> None:
-        self._instance = as_instance(graph)
+        self._instance = as_instance(graph, **reading)
         for label in self._instance.labels:
             if label not in rows:
                 raise InputError(f"vertex {label!r} has no row")

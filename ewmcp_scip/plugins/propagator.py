@@ -16,7 +16,7 @@ class Propagator(Plugin, Prop):
 
     key = "propagator"
 
-    def include(self, model: Model, name: str) -> None:
+    def include(self, model: Model, name: str, rank: int) -> None:
         model.includeProp(
             self,
             name,
@@ -41,6 +41,7 @@ class Propagator(Plugin, Prop):
         return {"result": SCIP_RESULT.DIDNOTFIND}
 
     def _propagate(self, solving: Solving, part: Part) -> int:
+        self.let_team_see_root(solving)
         domain, threshold = solving.domain(), solving.threshold()
         if self._settled == (solving.node, threshold, domain.key()):
             return SCIP_RESULT.DIDNOTRUN  # SCIP calls again after our own fixings.
@@ -91,7 +92,7 @@ class Propagator(Plugin, Prop):
         self.statistics.solutions += offer.improved
         closed = offer.bound <= solving.threshold()
         if not closed and len(solving.problem.others):
-            solving.tuning.undo("lp/", "heuristics/")  # They are harder than they looked.
+            solving.tuning.bring_back_lp()  # They are harder than they looked.
         return closed
 
     def _cap_weight(self, goal: Goal, w: Variable, domain: Domain) -> int:

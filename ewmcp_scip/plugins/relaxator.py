@@ -43,7 +43,7 @@ class Relaxator(Plugin, Relax):
         self.names = {bound for bound in bounds or _NAMES if isinstance(bound, str)}
         self.functions = [bound for bound in bounds if callable(bound)]
 
-    def include(self, model: Model, name: str) -> None:
+    def include(self, model: Model, name: str, rank: int) -> None:
         model.includeRelax(self, name, "combinatorial bounds on a clique", priority=1000)
 
     def warm_up(self, sample: Subproblem) -> None:
@@ -51,6 +51,11 @@ class Relaxator(Plugin, Relax):
 
     def relaxexec(self) -> Outcome:
         return self.run(self._relax)
+
+    def before_closing_root(self) -> None:
+        """The user's bound is always asked, even if ours alone could finish the solve."""
+        if self.functions and not self.statistics.calls:
+            self.relaxexec()
 
     def _relax(self, solving: Solving, part: Part) -> int:
         names = self._names_at_node(solving)
@@ -73,12 +78,10 @@ class Relaxator(Plugin, Relax):
         return result
 
     def _names_at_node(self, solving: Solving) -> set[str]:
-        assert self.session is not None
         if solving.model.getDepth() == 0:  # SCIP comes back to the root after every fixing there.
             return self.names - {"hybrid"} if self.statistics.calls else self.names
         # The propagator has just applied refinements of UB2 and UB3, and reported them.
-        done = "propagator" in self.session.members[self.index].plugins
-        return set() if done else self.names - {"hybrid"}
+        return set() if "propagator" in self.team else self.names - {"hybrid"}
 
     def _bound(self, case: Subproblem, names: set[str], solving: Solving) -> float:
         if not len(case.free):

@@ -8,7 +8,7 @@ from pyscipopt import SCIP_PARAMSETTING, Constraint, Model, Variable
 
 from ewmcp_scip.arrays import Floats, Ints
 from ewmcp_scip.formulations.formulation import linear as linear_sum
-from ewmcp_scip.plugins.linear_model import LinearModel
+from ewmcp_scip.plugins.linear_model import LinearModel, least_activity
 
 
 class Completion(NamedTuple):
@@ -36,8 +36,8 @@ class Residual:
 
     def ceiling(self, gains: Floats, seconds: float) -> float:
         """A bound on these gains of the other variables, whatever the cliques are."""
-        part, linear = self._clique_part, self._linear
-        least = part.maximum(0) @ linear.lower + part.minimum(0) @ linear.upper
+        bounds = np.concatenate([self._linear.lower, self._linear.upper])
+        least = least_activity(self._clique_part) @ bounds
         return self._solve(self._sides - least, gains, seconds).bound
 
     def _solve(self, sides: Floats, gains: Floats, seconds: float) -> Completion:

@@ -13,7 +13,7 @@ class Separator(Plugin, Sepa):
 
     key = "separator"
 
-    def include(self, model: Model, name: str) -> None:
+    def include(self, model: Model, name: str, rank: int) -> None:
         include_separator(model, self, name)
 
     def sepaexeclp(self) -> Outcome:

@@ -1,111 +1,121 @@
 """Follows one model through its solves, on behalf of all the cliques in it."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple, TypeVar
+import itertools
+from typing import Any, ClassVar
 from weakref import WeakValueDictionary
 
-from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Constraint, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr, Model
 
-from ewmcp_scip.formulations import Formulation
 from ewmcp_scip.plugins.guard import Guard
 from ewmcp_scip.plugins.linear_model import LinearModel
 from ewmcp_scip.plugins.links import Links
+from ewmcp_scip.plugins.member import Member
 from ewmcp_scip.plugins.plugin import Plugin
 from ewmcp_scip.plugins.problem import Problem
 from ewmcp_scip.plugins.solving import Solving
 from ewmcp_scip.plugins.tuning import Tuning, plugin_kinds
 from ewmcp_scip.plugins.warm_up import sample_of, warm_up_nodes
 
-T = TypeVar("T")
-
-
-class Member(NamedTuple):
-    """One call of `attach` or `add_clique`."""
-
-    formulation: Formulation
-    prefix: str
-    plugins: dict[str, Plugin]
-    tune: bool
-    lifting: list[Constraint]  # The rows `y >= x[u] + x[v] - 1` that `attach` added.
+_EVENTS = SCIP_EVENTTYPE.NODEFOCUSED | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.BESTSOLFOUND
+_TUNING = "ewmcp_tuning"
 
 
 class Session(Eventhdlr):
-    """An event handler only because SCIP tells those when a solve begins and ends."""
+    """An event handler because SCIP tells those when a solve begins and ends."""
 
     # A session holds its model, so the model's id is not reused while its entry lasts.
     _of_model: ClassVar["WeakValueDictionary[int, Session]"] = WeakValueDictionary()
 
     def __init__(self, model: Model) -> None:
-        self.guard, self.tuning = Guard.of(model), Tuning(model)
-        self.members: list[Member] = []
-        self.names: set[str] = set()  # Of our plugins in SCIP.
-        self.solving: Solving | None = None
-        self._watching = False
+        self.guard, self.tuning = Guard.of(model), Tuning()
+        self.members: list[Member] = []  # Of the model's present problem.
+        self.names = {_TUNING}  # Of our plugins in SCIP, which outlive their problem.
+        self._numbers = itertools.count(1)
+        self._solving: Solving | None = None
 
     @classmethod
     def of(cls, model: Model) -> "Session":
         if (session := cls._of_model.get(id(model))) is None:
             session = cls._of_model[id(model)] = cls(model)
             model.includeEventhdlr(session, "ewmcp_session", "reads the model for the cliques")
+            session.tuning.include(model, _TUNING)
+        session.forget_freed()
         return session
 
-    def include(self, index: int, plugin: Plugin) -> None:
-        member = self.members[index]
+    def forget_freed(self) -> None:
+        """Drop the cliques of an earlier problem. SCIP keeps their plugins, which now idle."""
+        model = self.model
+        variables = model.getVars() if self.members and model.getStage() != SCIP_STAGE.INIT else []
+        addresses = {variable.ptr() for variable in variables}
+        self.members = [m for m in self.members if m.is_among(addresses) or not m.variables]
+
+    def new_prefix(self) -> str:
+        """One that no variable has, since in a file two variables of one name become one."""
+        names = (variable.name for variable in self.model.getVars())
+        taken = {name.partition("_")[0] for name in names if name.startswith("clique")}
+        return next(name for k in self._numbers if (name := f"clique{k}") not in taken) + "_"
+
+    def enroll(self, member: Member, plugins: list[Plugin]) -> None:
+        member.mark(self.model)
+        self.members.append(member)
+        if member.tune and plugins and member.formulation.y:
+            self.tuning.protect_weights(member.formulation.instance)
+        for plugin in plugins:
+            self.include(member, plugin)
+
+    def include(self, member: Member, plugin: Plugin) -> None:
         sample = sample_of(member.formulation.instance)
         if not member.plugins:
             warm_up_nodes(sample)
         plugin.warm_up(sample)
-        plugin.session, plugin.index, member.plugins[plugin.key] = self, index, plugin
+        member.plugins[plugin.key] = plugin
+        plugin.guard, plugin.team = self.guard, member.plugins
         self.names.add(name := member.prefix + plugin.key)
-        plugin.include(self.model, name)
-
-    def call(self, callback: Callable[[], T], fallback: T) -> T:
-        result = self.guard.call(callback, fallback)
-        if self.guard.error is not None and not self._watching:
-            self._watching = True
-            self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.BESTSOLFOUND, self)
-        return result
+        plugin.include(self.model, name, self.members.index(member))
 
     def eventinit(self) -> None:
-        self.guard.error, self._watching = None, False
-        self.tuning.changes = {}
-        self.call(self._begin, None)
+        self.guard.error, self.tuning.changes = None, {}
+        self.model.catchEvent(_EVENTS, self)
+        self.guard.call(self._begin, None)
 
     def eventinitsol(self) -> None:
-        if self.solving is not None:
-            self.solving.objective_map = None
+        if self._solving is not None:
+            self._solving.objective_map = None
 
     def eventexit(self) -> None:
-        self.solving = None
-        self.tuning.undo()
-        self.tuning.resume()
+        self._solving = None
+        for member in self.members:
+            member.end_solve()
+        self.tuning.end_solve()
 
     def eventexec(self, event: Any) -> None:
-        """After a failure SCIP may finish before it notices the interrupt. It must not."""
-        model = self.model
-        if model.getStage() == SCIP_STAGE.SOLVING:
-            closed = model.isGE(model.getLowerbound(), model.getUpperbound())
-            if closed or (
-                event.getType() & SCIP_EVENTTYPE.NODESOLVED and not model.getNNodesLeft()
-            ):
-                self.guard.check()
+        model, kind = self.model, event.getType()
+        if model.getStage() != SCIP_STAGE.SOLVING:
+            return
+        if kind == SCIP_EVENTTYPE.NODEFOCUSED:
+            self.guard.call(self.tuning.enter_node, None)
+            return
+        is_last = False
+        if kind & SCIP_EVENTTYPE.NODESOLVED:
+            self.tuning.leave_node_start()
+            if is_last := not model.getNNodesLeft():
+                self.tuning.leave_tree()
+        # After a failure SCIP may finish before it notices the interrupt. It must not.
+        if self.guard.error and (
+            is_last or model.isGE(model.getLowerbound(), model.getUpperbound())
+        ):
+            self.guard.check()
 
     def _begin(self) -> None:
-        plugins = [plugin for member in self.members for plugin in member.plugins.values()]
-        for plugin in plugins:
-            plugin.start()
-        obstacle = self._read_model() if plugins else ""
-        for plugin in plugins:
-            plugin.statistics.note = obstacle
+        self.forget_freed()
         for member in self.members:
             if handler := member.formulation.handler:
-                handler.branches = bool(obstacle) or "branching" not in member.plugins
-                handler.propagates = not (
-                    self._replaces_lp(member) and "propagator" in member.plugins
-                )
-
-    def _replaces_lp(self, member: Member) -> bool:
-        return self.solving is not None and self.solving.leading and "branching" in member.plugins
+                handler.check_variables()
+        needed = any(member.plugins or member.formulation.separator for member in self.members)
+        obstacle = self._read_model() if needed else ""
+        parts = self._solving.problem.parts if self._solving else [None] * len(self.members)
+        for member, part in zip(self.members, parts, strict=True):
+            member.begin_solve(self._solving, part, obstacle)
 
     def _read_model(self) -> str:
         """Prepare the solve, or say why no plugin can help."""
@@ -115,18 +125,25 @@ class Session(Eventhdlr):
             return "pricing or Benders decomposition adds to the objective during the solve"
         if model.isReoptEnabled() or model.isExact():
             return "reoptimisation and exact solving are not supported"
+        if model.getParam("constraints/countsols/active"):
+            return "counting needs every solution, not only the best"
         linear = LinearModel.read(model)
         cliques = [Links(linear, member.formulation) for member in self.members]
         if not all(links.intact for links in cliques):
             return "a variable or row that defines the clique has since been changed or deleted"
-        self.solving = Solving(model, Problem(linear, cliques, model.feastol()), self.tuning)
+        if any(member.plugins for member in self.members):
+            self._solving = Solving(model, Problem(linear, cliques, model.feastol()), self.tuning)
+            self._tune(self._solving, linear, cliques, theirs)
+        return ""
+
+    def _tune(
+        self, solving: Solving, linear: LinearModel, cliques: list[Links], theirs: set[str]
+    ) -> None:
         # A user's own handler, separator or branching rule may well count on the LP.
-        if not theirs & {"constraints", "separating", "branching"} and all(
-            member.tune and self._replaces_lp(member) and "propagator" in member.plugins
-            for member in self.members
-        ):
+        count_on_lp = theirs & {"constraints", "separating", "branching"}
+        only_rows = linear.other_kinds <= self.names and not count_on_lp
+        if only_rows and solving.leading and all(m.tune and m.replaces_lp for m in self.members):
             self.tuning.drop_lp()
         for member, links in zip(self.members, cliques, strict=True):
-            if member.tune and not (self.solving.leading or theirs) and links.y_rises_freely:
+            if member.tune and not (solving.leading or theirs) and links.y_rises_freely:
                 self.tuning.suspend(member.lifting)
-        return ""

@@ -39,8 +39,8 @@ class SubtreeSearch(Plugin, Relax):
     key = "search"
     time_share = 0.04
 
-    def include(self, model: Model, name: str) -> None:
-        model.includeRelax(self, name, "searches a clique's subtree", priority=2000 - self.index)
+    def include(self, model: Model, name: str, rank: int) -> None:
+        model.includeRelax(self, name, "searches a clique's subtree", priority=2000 - rank)
 
     def warm_up(self, sample: Subproblem) -> None:
         Search(sample.graph(), sample.search_rows()).run(nodes=1)
@@ -55,6 +55,7 @@ class SubtreeSearch(Plugin, Relax):
         return self.run(self._advance)
 
     def _advance(self, solving: Solving, part: Part) -> int:
+        self.let_team_see_root(solving)
         domain = solving.domain()
         if self._finished_node == solving.node and domain.key() == self._domain.key():
             return SCIP_RESULT.DIDNOTRUN

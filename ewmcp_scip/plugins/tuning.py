@@ -1,51 +1,84 @@
-"""What a solve changes in the user's model, and the way back."""
+"""What a solve changes in the user's model, and the way back.
+
+SCIP does not say when `optimize()` returns, nor who set a parameter. So a value that a user might
+also choose is in force only while SCIP cannot return, and all others are values that nobody
+would choose. Either way, taking ours back never undoes a setting of the user's.
+"""
 
 import re
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numpy as np
-from pyscipopt import Constraint, Model
+from pyscipopt import SCIP_PROPTIMING, Constraint, Model, Prop
 
 from ewmcp_scip.instance import Instance
 
 _HUGE_WEIGHT = 1e7
 _MANY_VARIABLES = 100
 
-# SCIP's heuristics, but for those that take in the user's solutions and other handlers'.
-_HEURISTIC = re.compile(r"heuristics/(?!completesol|trysol|subnlp|indicator/)\w+/freq")
+# Without dual reductions SCIP looks for no symmetry, whose own switch cannot be turned back on.
+_IN_PRESOLVE: dict[str, Any] = {
+    "presolving/maxrounds": 0,
+    "misc/allowstrongdualreds": False,
+    "heuristics/trivial/freq": -1,
+}
+_AT_NODE_START: dict[str, Any] = {"lp/solvefreq": -1}
 
 # What makes a node cheap when its LP bound is worthless.
-_WITHOUT_LP: dict[str, Any] = {
-    "lp/solvefreq": -1,
-    "presolving/maxrounds": 0,
-    "presolving/maxrestarts": 0,
-    "misc/usesymmetry": 0,
-    "conflict/enable": False,
-    "nodeselection/dfs/stdpriority": 1_000_000,
-    **{f"propagating/{name}/freq": -1 for name in ("pseudoobj", "vbounds", "dualfix")},
+_IN_TREE: dict[str, Any] = {
+    "lp/disablecutoff": 1,  # See `enter_node`.
+    "presolving/restartfac": 0.999983,  # No restarts.
+    "presolving/immrestartfac": 0.999983,
+    "estimation/restarts/minnodes": 2_000_000_011,
+    "conflict/maxvarsfac": 1.003e-9,  # No conflict is short enough to analyse.
+    "nodeselection/dfs/stdpriority": 1_000_003,
+    **{
+        f"propagating/{name}/timingmask": SCIP_PROPTIMING.DURINGLPLOOP
+        for name in ("pseudoobj", "vbounds", "dualfix", "symmetry")
+    },
 }
+
+# SCIP's heuristics, but for those that take in the user's solutions and other handlers'.
+_HEURISTIC = re.compile(r"heuristics/(?!completesol|trysol|subnlp|indicator/)\w+/freqofs")
+_UNREACHED_DEPTH = 65_521
 
 
 def plugin_kinds(model: Model, ours: set[str]) -> set[str]:
     """The kinds of the user's own plugins, such as "pricers", told by their parameters."""
-    added = (name.split("/") for name in model.getParams().keys() - _default_parameters().keys())
+    added = (name.split("/") for name in model.getParams().keys() - _defaults().keys())
     return {kind for kind, name, *_ in added if name not in ours}
 
 
 @cache
-def _default_parameters() -> dict[str, Any]:
+def _defaults() -> dict[str, Any]:
     return Model().getParams()
 
 
-class Tuning:
-    """Parameter changes, which never override the user's own. `changes` last for one solve."""
+@cache
+def _without_heuristics() -> dict[str, Any]:
+    names = filter(_HEURISTIC.fullmatch, _defaults())
+    return {name: _UNREACHED_DEPTH for name in names if _defaults()[name.removesuffix("ofs")] >= 0}
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.changes: dict[str, Any] = {}
+
+class Tuning(Prop):
+    """Parameter changes. A propagator only because SCIP tells those when presolve ends."""
+
+    def __init__(self) -> None:
+        self.changes: dict[str, Any] = {}  # Those of the latest solve.
         self.lasting: dict[str, Any] = {}
+        self._wanted: dict[str, Any] = {}
+        self._in_force: set[str] = set()
+        self._in_tree = False
         self._suspended: list[Constraint] = []
+
+    def include(self, model: Model, name: str) -> None:
+        last = -100_000_000  # After the symmetry propagator, which works at the end of presolve.
+        timing = SCIP_PROPTIMING.BEFORELP
+        model.includeProp(
+            self, name, "restores parameters", last, 0, timing, priority=last, freq=-1
+        )
 
     def suspend(self, rows: list[Constraint]) -> None:
         """Leave out of this solve rows that cannot change its optimum, if they cost any time."""
@@ -55,10 +88,6 @@ class Tuning:
                 self.model.setCheck(row, False)
                 self._suspended.append(row)
 
-    def resume(self) -> None:
-        while self._suspended:
-            self.model.setCheck(self._suspended.pop(), True)
-
     def protect_weights(self, instance: Instance) -> None:
         """SCIP's scaling would round 10^13 + 1 to 10^13, and it comes before our first callback."""
         weights = np.concatenate([instance.weights, instance.vertex_weights])
@@ -67,19 +96,78 @@ class Tuning:
             self.lasting["misc/scaleobj"] = False
 
     def drop_lp(self) -> None:
-        defaults = _default_parameters()
-        wishes = _WITHOUT_LP | {
-            name: -1 for name in defaults if _HEURISTIC.fullmatch(name) and defaults[name] >= 0
-        }
-        if self.model.getParam("presolving/maxrestarts") > 0:
-            del wishes["presolving/maxrounds"]  # SCIP 10 can abort in a restart without presolve.
-        for name, value in wishes.items():
-            if name in defaults and self.model.getParam(name) == defaults[name]:
-                self.model.setParam(name, value)
-                self.changes[name] = value
+        """Only for a model of linear rows: SCIP's other handlers count on presolve."""
+        wishes = _IN_PRESOLVE | _AT_NODE_START | _IN_TREE | _without_heuristics()
+        self.changes = {name: value for name, value in wishes.items() if self._is_untouched(name)}
+        self._wanted = dict(self.changes)
 
-    def undo(self, *prefixes: str) -> None:
-        """Restore the parameters whose names start so, unless the user has since set them."""
-        for name, value in self.changes.items():
-            if name.startswith(prefixes or "") and self.model.getParam(name) == value:
+    def propinitpre(self) -> None:
+        model = self.model
+        stops_now = model.getSolvingTime() >= model.getParam("limits/time") or (
+            0 <= model.getParam("limits/solutions") <= model.getNLimSolsFound()
+        )
+        # SCIP 10 can abort in a restart without presolve.
+        if model.getNRuns() == 1 and not stops_now:
+            self._apply(_IN_PRESOLVE)
+
+    def propexitpre(self) -> None:
+        self._restore(_IN_PRESOLVE)
+
+    def enter_node(self) -> None:
+        """Switch the LP off for this node, and safely.
+
+        An LP that is never built counts as solved. In SCIP 10 an incumbent can mark it as over the
+        cutoff for good, and it then cuts off sound nodes. Building it prevents that too, and needs
+        no parameter where it is the user who has switched the LP off.
+        """
+        if self._wanted and not self._in_tree:
+            self._in_tree = True
+            self._apply(_IN_TREE | _without_heuristics())
+        self._apply(_AT_NODE_START)
+        model = self.model
+        is_root_without_lp = model.getDepth() == 0 and model.getParam("lp/solvefreq") == -1
+        if is_root_without_lp and model.getParam("lp/disablecutoff") != 1:
+            model.constructLP()
+
+    def leave_node_start(self) -> None:
+        self._restore(_AT_NODE_START)
+
+    def bring_back_lp(self) -> None:
+        """For the rest of the solve, with the heuristics."""
+        names = _AT_NODE_START | _without_heuristics()
+        if self._wanted.keys() & names:
+            self._restore(names)
+            self._wanted = {name: v for name, v in self._wanted.items() if name not in names}
+
+    def leave_tree(self) -> None:
+        self._in_tree = False
+        self._restore(self._wanted)
+
+    def end_solve(self) -> None:
+        self.leave_tree()
+        self._wanted = {}
+        while self._suspended:
+            self.model.setCheck(self._suspended.pop(), True)
+
+    def _is_untouched(self, name: str) -> bool:
+        """Whether the user has left alone this parameter, and the usual switch for its work."""
+        group, defaults = name.rpartition("/")[0], _defaults()
+        switch = "presolving/maxrestarts" if "restart" in name else f"{group}/freq"
+        return name in defaults and all(
+            self.model.getParam(each) == defaults[each]
+            for each in (name, switch)
+            if each in defaults
+        )
+
+    def _apply(self, names: dict[str, Any]) -> None:
+        for name in names:
+            if name in self._wanted and self.model.getParam(name) == _defaults()[name]:
+                with suppress(ValueError):  # The user has fixed it.
+                    self.model.setParam(name, self._wanted[name])
+                    self._in_force.add(name)
+
+    def _restore(self, names: dict[str, Any]) -> None:
+        for name in self._in_force.intersection(names):
+            self._in_force.remove(name)
+            if self.model.getParam(name) == self._wanted[name]:
                 self.model.resetParam(name)

@@ -7,6 +7,7 @@ from pyscipopt import SCIP_STAGE, Model, Variable
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formulations import Formulation
+from ewmcp_scip.formulations.formulation import is_binary
 from ewmcp_scip.instance import Instance
 
 
@@ -79,9 +80,6 @@ def _fault(variable: Any, binary: bool, known: set[int], taken: set[int], seen: 
         return "already belongs to a clique; attach each clique once"
     if variable.ptr() in seen:
         return f"is the variable {variable.name}, which also stands for another vertex or edge"
-    if binary and not (
-        variable.vtype() in ("BINARY", "INTEGER")
-        and 0 <= variable.getLbOriginal() <= variable.getUbOriginal() <= 1
-    ):
+    if binary and not is_binary(variable):
         return "is not binary"
     return ""

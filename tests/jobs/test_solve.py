@@ -267,7 +267,8 @@ def test_random_optima(tmp_path):
     for row in rows:
         instance, optimum = ew.read(tmp_path / "RANDOM" / row["instance"]), int(row["optimum"])
         if row["instance"].removeprefix("Instn") in UNDERSTATED.split():
-            assert optimum < (optimum := brute_force(instance))
+            published, optimum = optimum, brute_force(instance)
+            assert published < optimum
         result = ew.solve(instance)
         assert (result.status, result.weight) == ("optimal", optimum), row
 

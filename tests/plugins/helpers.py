@@ -1,6 +1,6 @@
 """Small models that several test files share."""
 
-from pyscipopt import Model
+from pyscipopt import SCIP_RESULT, Conshdlr, Model, quicksum
 
 import ewmcp_scip as ew
 
@@ -23,3 +23,24 @@ def optimum(model):
     model.optimize()
     assert model.getStatus() == "optimal"
     return model.getObjVal()
+
+
+class NotBoth(Conshdlr):
+    """A lazy row. As in most users' handlers, there is no `consenfops`."""
+
+    def __init__(self, pair):
+        self.pair = pair
+
+    def conscheck(self, constraints, solution, *_):
+        both = sum(self.model.getSolVal(solution, x) for x in self.pair) > 1.5
+        return {"result": SCIP_RESULT.INFEASIBLE if both else SCIP_RESULT.FEASIBLE}
+
+    def consenfolp(self, *_):
+        if self.conscheck([], None)["result"] == SCIP_RESULT.FEASIBLE:
+            return {"result": SCIP_RESULT.FEASIBLE}
+        self.model.addCons(quicksum(self.pair) <= 1)
+        return {"result": SCIP_RESULT.CONSADDED}
+
+    def conslock(self, constraint, kind, down, up):
+        for x in self.pair:
+            self.model.addVarLocksType(x, kind, down + up, down + up)

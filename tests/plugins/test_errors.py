@@ -4,8 +4,8 @@ from pyscipopt import Model
 import ewmcp_scip as ew
 from ewmcp_scip.plugins import Propagator, Relaxator
 from ewmcp_scip.plugins.solving import Solving
-from tests.plugins.differential import SINGLES, by_hand
 from tests.plugins.helpers import heaviest, optimum, quiet_model
+from tests.plugins.linear_models import SINGLES, by_hand
 from tests.support import brute_force, random_instance
 
 GRAPH = random_instance(0, 12, 0.6)

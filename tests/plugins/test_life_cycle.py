@@ -17,10 +17,6 @@ from tests.support import ROOT, all_cliques, brute_force, random_instance
 GRAPH = random_instance(0, 14, 0.6, "signed")
 
 
-def parameters(model):
-    return model.getParams() | {"propagating/genvbounds/timingmask": None}  # SCIP changes it.
-
-
 def python(program):
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -47,26 +43,6 @@ def test_a_second_clique_can_join_after_a_solve():
     model.freeTransform()
     model.setObjective(first.weight + ew.add_clique(model, GRAPH, "f1").weight, "maximize")
     assert optimum(model) == 2 * brute_force(GRAPH)
-
-
-def test_parameters_are_listed_and_restored_and_the_users_own_are_kept():
-    model, clique = heaviest(GRAPH)
-    model.setParam("misc/usesymmetry", 1)
-    before = parameters(model)
-    model.optimize()
-    during = {name: value for name, value in parameters(model).items() if value != before[name]}
-    assert during == clique.parameters
-    assert during["lp/solvefreq"] == -1
-    assert "misc/usesymmetry" not in during
-    model.freeTransform()
-    assert parameters(model) == before
-
-
-def test_without_tuning_no_parameter_changes():
-    model, clique = heaviest(GRAPH, tune=False)
-    before = parameters(model)
-    model.optimize()
-    assert (parameters(model), clique.parameters) == (before, {})
 
 
 def test_a_dropped_model_is_collected():

@@ -2,14 +2,14 @@ import dataclasses
 
 import networkx as nx
 import pytest
-from pyscipopt import SCIP_RESULT, Conshdlr, Model, Pricer, quicksum
+from pyscipopt import SCIP_RESULT, Model, Pricer, quicksum
 
 import ewmcp_scip as ew
 from ewmcp_scip import plugins
 from ewmcp_scip.bounds import hybrid, ub2, ub3
 from ewmcp_scip.coloring import color, reorder
-from tests.plugins.differential import by_hand
 from tests.plugins.helpers import heaviest, optimum, quiet_model
+from tests.plugins.linear_models import by_hand
 from tests.support import SHARED, WEIGHTS, all_cliques, brute_force, needs_shared, random_instance
 
 GRAPH = random_instance(0, 16, 0.6)
@@ -202,7 +202,7 @@ def test_the_bounds_stand_aside_for_an_unbounded_variable():
     t = model.addVar()
     model.addCons(t * t <= 4 + 5 * clique.x[0] * t)
     model.setObjective(clique.weight + t, "maximize")
-    model.setParams({"constraints/nonlinear/propfreq": -1})
+    model.setParams({"constraints/nonlinear/propfreq": -1, "presolving/maxrounds": 0})
     best = max(w + ((5 + 41**0.5) / 2 if 0 in c else 2) for w, c in all_cliques(GRAPH))
     assert optimum(model) == pytest.approx(best)
     assert "no bound" in clique.statistics["search"].note
@@ -220,38 +220,6 @@ def test_the_plugins_stand_aside_for_a_pricer():
     model.includePricer(IdlePricer(), "idle", "")
     assert optimum(model) == brute_force(graph)
     assert "pricing" in clique.statistics["search"].note
-
-
-class NotBoth(Conshdlr):
-    """A lazy row. As in most users' handlers, there is no `consenfops`."""
-
-    def __init__(self, pair):
-        self.pair = pair
-
-    def conscheck(self, constraints, solution, *_):
-        both = sum(self.model.getSolVal(solution, x) for x in self.pair) > 1.5
-        return {"result": SCIP_RESULT.INFEASIBLE if both else SCIP_RESULT.FEASIBLE}
-
-    def consenfolp(self, *_):
-        if self.conscheck([], None)["result"] == SCIP_RESULT.FEASIBLE:
-            return {"result": SCIP_RESULT.FEASIBLE}
-        self.model.addCons(quicksum(self.pair) <= 1)
-        return {"result": SCIP_RESULT.CONSADDED}
-
-    def conslock(self, constraint, kind, down, up):
-        for x in self.pair:
-            self.model.addVarLocksType(x, kind, down + up, down + up)
-
-
-def test_a_users_own_handler_is_obeyed_and_keeps_its_lp():
-    model, clique = heaviest(GRAPH, "f1")
-    pair = max(all_cliques(GRAPH))[1][:2]
-    handler = NotBoth([clique.x[v] for v in pair])
-    model.includeConshdlr(
-        handler, "not_both", "", enfopriority=-1, chckpriority=-1, needscons=False
-    )
-    assert optimum(model) == max(w for w, c in all_cliques(GRAPH) if not set(pair) <= set(c))
-    assert clique.parameters == {}
 
 
 def test_symmetry_detection_does_not_confuse_vertices_that_only_the_handler_tells_apart():

@@ -1,0 +1,63 @@
+"""One clique of a model, from the call that added it until its problem is freed."""
+
+from dataclasses import dataclass, field
+
+from pyscipopt import SCIP_LOCKTYPE, Constraint, Model, Variable
+
+from ewmcp_scip.formulations import Formulation
+from ewmcp_scip.plugins.plugin import Plugin
+from ewmcp_scip.plugins.problem import Part
+from ewmcp_scip.plugins.solving import Solving
+
+
+@dataclass(eq=False)
+class Member:
+    """One call of `attach` or `add_clique`."""
+
+    formulation: Formulation
+    prefix: str
+    tune: bool
+    lifting: list[Constraint]  # The rows `y >= x[u] + x[v] - 1` that `attach` added.
+    plugins: dict[str, Plugin] = field(default_factory=dict)
+
+    def mark(self, model: Model) -> None:
+        """After `freeProb` new variables take the old addresses, and even the old Python objects.
+
+        So the mark must lie inside SCIP. A conflict lock changes no solve, and enters no file.
+        """
+        for variable in self.variables:
+            model.addVarLocksType(variable, SCIP_LOCKTYPE.CONFLICT, 1, 1)
+
+    def is_among(self, addresses: set[int]) -> bool:
+        """Whether the problem with these variables is still the one that was marked."""
+        return any(
+            variable.ptr() in addresses and variable.getNLocksUpType(SCIP_LOCKTYPE.CONFLICT)
+            for variable in self.variables
+        )
+
+    @property
+    def variables(self) -> list[Variable]:
+        x, w = self.formulation.x, self.formulation.w
+        return [*x] if w is None else [w, *x]
+
+    @property
+    def replaces_lp(self) -> bool:
+        return {"branching", "propagator"} <= self.plugins.keys()
+
+    def begin_solve(self, solving: Solving | None, part: Part | None, obstacle: str) -> None:
+        """Share out the work between the plugins and what the formulation brought."""
+        for plugin in self.plugins.values():
+            plugin.start()
+            plugin.statistics.note = obstacle
+            plugin.work = (solving, part) if solving and part else None
+        if handler := self.formulation.handler:
+            handler.branches = solving is None or "branching" not in self.plugins
+            handler.propagates = not (solving and solving.leading and self.replaces_lp)
+        if separator := self.formulation.separator:
+            separator.active = not obstacle and "separator" not in self.plugins
+
+    def end_solve(self) -> None:
+        for plugin in self.plugins.values():
+            plugin.work = None
+        if separator := self.formulation.separator:
+            separator.active = False
