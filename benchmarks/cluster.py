@@ -18,9 +18,9 @@ import ewmcp_scip as ew
 from benchmarks import dimacs
 from ewmcp_scip.generators import random_graph
 from ewmcp_scip.search import Search
-from ewmcp_scip.search.frontier import Frontier
-from ewmcp_scip.search.pieces import HANDLING, Dealer, work_on
-from ewmcp_scip.search.remote import PIECES_PER_THREAD
+from ewmcp_scip.search.parallel.cluster import PIECES_PER_THREAD
+from ewmcp_scip.search.parallel.pieces import HANDLING, Dealer, work_on
+from ewmcp_scip.search.tree.frontier import Frontier
 
 SCALES = 25, 500
 
@@ -44,7 +44,7 @@ def simulate(search, workers, scale, seconds_per_work, overhead):
     free_from, running, now, ticket = [0.0] * workers, [], 0.0, itertools.count()
     while running or not dealer.empty:
         while not dealer.empty and len(running) < slots:
-            report = work_on(problem, dealer.deal(search.sweep.goal, len(running), slots))
+            report = work_on(search.rule, dealer.deal(search.tree.cutoff, len(running), slots))
             now += overhead
             end = max(now, free_from[0]) + scale * seconds_per_work * report.work
             heapq.heapreplace(free_from, end)
@@ -69,7 +69,7 @@ def main():
     search = Search(graph, floor=one.weight, threads=2)
     search.run()
     for scale, workers in itertools.product(SCALES, (100, 1000)):
-        seconds = simulate(search, workers, scale, one.seconds / search.sweep.work, overhead)
+        seconds = simulate(search, workers, scale, one.seconds / search.tree.work, overhead)
         alone = scale * one.seconds
         print(f"estimate for {alone:.0f} s on {workers} workers: {alone / seconds:.0f} times")
 

@@ -9,8 +9,8 @@ import numpy as np
 
 import ewmcp_scip as ew
 from ewmcp_scip.studies import Table
+from ewmcp_scip.studies.paper.study import families
 from ewmcp_scip.studies.sources import gather
-from ewmcp_scip.studies.study import families
 
 TARGET = 0.72
 

@@ -37,7 +37,7 @@ from ewmcp_scip.coloring import color
 from ewmcp_scip.generators import johnson
 from ewmcp_scip.relaxations import family
 from ewmcp_scip.relaxations.linear import LinearProgram
-from ewmcp_scip.relaxations.problem import Problem
+from ewmcp_scip.relaxations.program import Problem
 
 LP_BOUNDS = ("ub1", "ub1-pooled", "ub1-star", "f1", "f11")
 

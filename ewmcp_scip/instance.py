@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ewmcp_scip.arrays import Floats, Ints
 from ewmcp_scip.errors import InputError, InputWarning
+from ewmcp_scip.runtime.arrays import Floats, Ints
 
 Weight = int | float
 

@@ -8,7 +8,8 @@ import socket
 import pytest
 
 import ewmcp_scip as ew
-from ewmcp_scip import cluster, studies
+from ewmcp_scip import studies
+from ewmcp_scip.runtime import cluster
 from tests.support import ROOT, ewmcp, random_instance
 
 distributed = pytest.importorskip("distributed")

@@ -1,7 +1,7 @@
 import pytest
 
 from ewmcp_scip import InputError
-from ewmcp_scip.files import as_text, check_writable, write_whole
+from ewmcp_scip.runtime.files import as_text, check_writable, write_whole
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError])

@@ -9,10 +9,11 @@ import pytest
 from threadpoolctl import ThreadpoolController
 
 import ewmcp_scip as ew
-from ewmcp_scip import blas
 from ewmcp_scip.bounds import clique_size, hybrid
-from ewmcp_scip.jobs import bound, compare, side_bound
+from ewmcp_scip.jobs import bound, compare
+from ewmcp_scip.jobs.solve import side_bound
 from ewmcp_scip.relaxations import engines
+from ewmcp_scip.runtime import blas
 from tests.support import ROOT, random_instance
 
 GRAPH = random_instance(0, 12, 0.6)

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ewmcp_scip.arrays import Floats, Ints
 from ewmcp_scip.bounds.rounding import add_up, own_weights, positive_sum
 from ewmcp_scip.coloring import ColoringChoice, color
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.jit import kernel
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.jit import kernel
 
 
 def ub2(instance: Instance, coloring: ColoringChoice, offsets: ArrayLike | None = None) -> float:

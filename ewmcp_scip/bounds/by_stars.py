@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ewmcp_scip.arrays import Floats, Ints
 from ewmcp_scip.bounds.rounding import add_up, half_up, own_weights, positive_sum
 from ewmcp_scip.coloring.heaviest import heaviest
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.jit import kernel
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.jit import kernel
 
 
 def ub3(instance: Instance, k: int, offsets: ArrayLike | None = None) -> float:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ewmcp_scip.arrays import Floats, Ints
 from ewmcp_scip.bounds.by_stars import add_half_rows, sum_of_largest
 from ewmcp_scip.coloring import Coloring
 from ewmcp_scip.coloring.heaviest import heaviest
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.jit import kernel
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.jit import kernel
 
 
 def class_star_bound(instance: Instance, coloring: Coloring, k: int, own: Floats) -> float:

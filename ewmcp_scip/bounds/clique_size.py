@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from ewmcp_scip import blas
-from ewmcp_scip.arrays import Bools
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime import blas
+from ewmcp_scip.runtime.arrays import Bools
+from ewmcp_scip.runtime.clock import Clock
 
 Matrix = NDArray[np.float32]
 

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ewmcp_scip.arrays import Floats
 from ewmcp_scip.bounds.by_stars import ub3
 from ewmcp_scip.bounds.class_stars import class_star_bound
 from ewmcp_scip.bounds.recoloring import Rated, least, rate, recolor
 from ewmcp_scip.bounds.rounding import own_weights
 from ewmcp_scip.bounds.transfers import transfer_bound
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.coloring import ORDERS, color
 from ewmcp_scip.coloring.methods import generator
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.runtime.clock import Clock
 
 
 def hybrid(

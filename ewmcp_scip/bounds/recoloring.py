@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ewmcp_scip.arrays import Floats
 from ewmcp_scip.bounds.by_classes import class_weights
 from ewmcp_scip.bounds.rounding import positive_sum
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.coloring import Coloring, reorder
 from ewmcp_scip.coloring.greedy import color_in_order
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.runtime.clock import Clock
 
 _MOST_ROUNDS = 300
 _WORK = 3e7  # Rounds times edges.

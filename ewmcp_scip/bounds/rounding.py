@@ -5,10 +5,10 @@ import sys
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ewmcp_scip.arrays import Floats
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.jit import inline, kernel
+from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.runtime.jit import inline, kernel
 
 _EPSILON = sys.float_info.epsilon
 _LOWEST = -sys.float_info.max

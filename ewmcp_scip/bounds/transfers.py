@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ewmcp_scip.arrays import Floats, Ints
 from ewmcp_scip.bounds.rounding import add_up
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.coloring import Coloring
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.jit import inline, kernel
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.jit import inline, kernel
 
 _MOST_CELLS = 2e7
 _MOST_SWEEPS = 60
 _WORK = 5e7  # Sweeps times the edges and cells that one visits.
 
 
-class _Model(NamedTuple):
+class _Transfers(NamedTuple):
     indptr: Ints
     indices: Ints
     weights: Floats
@@ -46,10 +46,10 @@ def transfer_bound(instance: Instance, coloring: Coloring, own: Floats, clock: C
     return _evaluate(model, moved)
 
 
-def _model(instance: Instance, coloring: Coloring, own: Floats) -> _Model:
+def _model(instance: Instance, coloring: Coloring, own: Floats) -> _Transfers:
     k = coloring.count
     colors = np.concatenate([coloring.colors, np.arange(k, dtype=np.int32)])
-    return _Model(
+    return _Transfers(
         np.concatenate([instance.indptr, np.full(k, instance.indptr[-1])]),
         instance.indices,
         instance.weights,
@@ -61,7 +61,7 @@ def _model(instance: Instance, coloring: Coloring, own: Floats) -> _Model:
 
 
 @kernel
-def _sweep(model: _Model, moved: Floats, forward: bool) -> None:
+def _sweep(model: _Transfers, moved: Floats, forward: bool) -> None:
     """Each class in turn shares out how far its states fall short of its best, to those ahead."""
     k, n = len(moved), len(model.own) - len(moved)
     gains = np.empty(k)
@@ -87,7 +87,7 @@ def _sweep(model: _Model, moved: Floats, forward: bool) -> None:
 
 @inline
 def _collect(
-    model: _Model, state: int, received: Floats, best_of_class: Floats, gains: Floats
+    model: _Transfers, state: int, received: Floats, best_of_class: Floats, gains: Floats
 ) -> None:
     """For each class, the most that one of its states that go with `state` can bring."""
     n = len(received) - len(gains)
@@ -100,7 +100,7 @@ def _collect(
 
 
 @kernel
-def _class_maxima(model: _Model, received: Floats) -> Floats:
+def _class_maxima(model: _Transfers, received: Floats) -> Floats:
     maxima = np.full(len(model.starts) - 1, -np.inf)
     for state in range(len(received)):
         color = np.uint32(model.colors[state])
@@ -109,7 +109,7 @@ def _class_maxima(model: _Model, received: Floats) -> Floats:
 
 
 @kernel
-def _evaluate(model: _Model, moved: Floats) -> float:
+def _evaluate(model: _Transfers, moved: Floats) -> float:
     """The bound that a table proves. It reads only what goes to later classes."""
     k, total = len(moved), 0.0
     gains = np.empty(k)

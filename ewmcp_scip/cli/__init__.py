@@ -12,8 +12,8 @@ import typer
 
 from ewmcp_scip import __version__
 from ewmcp_scip.cli import bounds, check, compare, convert, export, generate, solve, study
-from ewmcp_scip.clock import compilation
 from ewmcp_scip.errors import InputError, InputWarning
+from ewmcp_scip.runtime.clock import compilation
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ewmcp_scip import blas
 from ewmcp_scip.cli.graph_input import GraphSource, Json, Threads, with_graph
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import check_writable, write_whole
+from ewmcp_scip.runtime import blas
+from ewmcp_scip.runtime.files import check_writable, write_whole
 
 if TYPE_CHECKING:
     from ewmcp_scip.instance import Instance

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ewmcp_scip import blas
 from ewmcp_scip.cli.bounds import Coloring, Seed
 from ewmcp_scip.cli.graph_input import GraphSource, Json, Threads, with_graph
-from ewmcp_scip.files import check_writable
+from ewmcp_scip.runtime import blas
+from ewmcp_scip.runtime.files import check_writable
 
 if TYPE_CHECKING:
     from ewmcp_scip.jobs.comparison import Row

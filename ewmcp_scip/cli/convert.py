@@ -21,8 +21,8 @@ def command(
 ) -> None:
     """Write a graph as DIMACS, with its weights and labels. OUTPUT - is standard output."""
     from ewmcp_scip.errors import InputError
-    from ewmcp_scip.files import check_not_input, check_writable
     from ewmcp_scip.formats.writing import dimacs_lines, write
+    from ewmcp_scip.runtime.files import check_not_input, check_writable
 
     if str(output) == "-":
         if as_json:

@@ -42,10 +42,10 @@ def command(
     random N DENSITY            random 150 0.8
     random-design               the paper's design of 990 random graphs
     """
-    from ewmcp_scip.files import check_writable
     from ewmcp_scip.formats import write
     from ewmcp_scip.formats.writing import dimacs_lines
     from ewmcp_scip.generators import ColoredInstance
+    from ewmcp_scip.runtime.files import check_writable
 
     options = {k: v for k, v in {"seed": seed, "weights": weights}.items() if v is not None}
     kind = kind.lower()
@@ -100,9 +100,9 @@ def _converted(text: str, parameter: inspect.Parameter) -> Any:
 
 
 def _write_design(graphs: Iterable[tuple[str, "Instance"]], output: Path | None) -> None:
-    from ewmcp_scip.files import write_whole
     from ewmcp_scip.formats import write
     from ewmcp_scip.formats.writing import dimacs_lines
+    from ewmcp_scip.runtime.files import write_whole
 
     if output is None:
         raise InputError("random-design makes 990 graphs: give --output a folder or a .zip")

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ewmcp_scip import blas
 from ewmcp_scip.cli.graph_input import GraphSource, Json, Threads, option, with_graph
 from ewmcp_scip.errors import InputError, Interrupted
-from ewmcp_scip.files import PathLike, check_not_input, check_writable
+from ewmcp_scip.runtime import blas
+from ewmcp_scip.runtime.files import PathLike, check_not_input, check_writable
 
 if TYPE_CHECKING:
     from ewmcp_scip.instance import Instance

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ewmcp_scip.cli.graph_input import Json, Reading, with_graph
-from ewmcp_scip.clock import Clock
-from ewmcp_scip.cluster import connected
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.cluster import connected
 
 if TYPE_CHECKING:
     from ewmcp_scip.studies import Report
@@ -91,7 +91,7 @@ def _executor(scheduler: str | None) -> Iterator[Any]:
 
 
 def _remark_on(report: "Report") -> None:
-    from ewmcp_scip.studies.study import grouped
+    from ewmcp_scip.studies.paper.study import grouped
 
     for note, rows in grouped(report.rows, "note"):
         if note:

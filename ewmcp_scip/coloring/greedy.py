@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ewmcp_scip.arrays import Ints
-from ewmcp_scip.jit import inline, kernel
+from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.runtime.jit import inline, kernel
 
 _RANK = 2**32 - 1  # A key holds the priority above these bits, and breaks ties within them.
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ewmcp_scip.arrays import Floats, Ints
-from ewmcp_scip.jit import inline, kernel
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.jit import inline, kernel
 
 
 @kernel

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from ewmcp_scip.arrays import Ints
 from ewmcp_scip.coloring.greedy import color_by_saturation, color_in_order
 from ewmcp_scip.coloring.partition import Coloring, from_classes, validated
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Ints
 
 COLORINGS = ("dsatur", "paper", "random")
 

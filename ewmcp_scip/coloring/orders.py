@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ewmcp_scip.arrays import Floats
 from ewmcp_scip.coloring.heaviest import heaviest
 from ewmcp_scip.coloring.partition import Coloring
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Floats
 
 ORDERS = ("natural", "size-asc", "size-desc", "weight-asc", "weight-desc")
 

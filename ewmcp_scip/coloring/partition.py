@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ewmcp_scip.arrays import Ints
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.jit import kernel
+from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.runtime.jit import kernel
 
 
 @dataclass(frozen=True, eq=False)

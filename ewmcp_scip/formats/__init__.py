@@ -1,7 +1,7 @@
 """Graph files and Python graphs in, `Instance` out; and DIMACS files out."""
 
+from ewmcp_scip.formats.converting import as_instance
 from ewmcp_scip.formats.keywords import ReaderOptions, takes_graph
-from ewmcp_scip.formats.objects import as_instance
 from ewmcp_scip.formats.reading import read
 from ewmcp_scip.formats.writing import write
 

@@ -5,21 +5,12 @@ from collections.abc import Callable
 from itertools import islice
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import plain_suffix
-from ewmcp_scip.formats import (
-    dimacs,
-    edge_list,
-    gml,
-    graphml,
-    matrix_market,
-    matrix_table,
-    mdplib,
-    metis,
-    pajek,
-)
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.text import Text
+from ewmcp_scip.formats.parsers import dimacs, gml, graphml, matrix_market, mdplib, metis, pajek
+from ewmcp_scip.formats.tables import edge_list, matrix_table
+from ewmcp_scip.formats.text.decoding import Text
+from ewmcp_scip.runtime.files import plain_suffix
 
 PARSERS: dict[str, Callable[[Text, Options], Listing]] = {
     "dimacs": dimacs.parse,

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ewmcp_scip.arrays import Floats, Ints
 from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.text import Text
+from ewmcp_scip.formats.text.decoding import Text
 from ewmcp_scip.instance import Instance, pair_keys
+from ewmcp_scip.runtime.arrays import Floats, Ints
 
 _MERGE_ADVICE = "say how to merge arcs with --directed sum, max, min or mean (in Python, directed=)"
 

@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import IO, Any
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import PathLike, plain_suffix
-from ewmcp_scip.formats import dimacs
 from ewmcp_scip.formats.detection import ALIASES, PARSERS, check_options, detect
 from ewmcp_scip.formats.listing import Listing, warn
 from ewmcp_scip.formats.options import Options, check_choice
-from ewmcp_scip.formats.text import Text, decode
-from ewmcp_scip.formats.unpacking import unpacked
+from ewmcp_scip.formats.parsers import dimacs
+from ewmcp_scip.formats.text.decoding import Text, decode
+from ewmcp_scip.formats.text.unpacking import unpacked
 from ewmcp_scip.formats.weighting import weighted
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.files import PathLike, plain_suffix
 
 Source = Path | zipfile.Path | IO[Any]
 

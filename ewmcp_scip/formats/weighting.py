@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.cells import split_words
 from ewmcp_scip.formats.listing import Listing
-from ewmcp_scip.formats.numbers import Numbers
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.text import Text
+from ewmcp_scip.formats.text.cells import split_words
+from ewmcp_scip.formats.text.decoding import Text
+from ewmcp_scip.formats.text.numbers import Numbers
 
 
 def weighted(

@@ -6,13 +6,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ewmcp_scip.arrays import Floats, Ints
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import PathLike, compressed, plain_suffix, write_whole
-from ewmcp_scip.formats import annotations
+from ewmcp_scip.formats.converting import as_instance
 from ewmcp_scip.formats.keywords import ReaderOptions, takes_graph
-from ewmcp_scip.formats.objects import as_instance
+from ewmcp_scip.formats.parsers import annotations
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.files import PathLike, compressed, plain_suffix, write_whole
 
 _LINES_AT_ONCE = 1 << 16
 _OTHER_FORMATS = (".csv", ".tsv", ".mtx", ".metis", ".net", ".gml", ".graphml", ".lp", ".mps", ".b")

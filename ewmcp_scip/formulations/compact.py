@@ -6,7 +6,6 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Constraint, Model, Variable
 from pyscipopt.scip import Solution
 
-from ewmcp_scip.arrays import Bools, Floats
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formulations.formulation import (
     Formulation,
@@ -19,8 +18,9 @@ from ewmcp_scip.formulations.formulation import (
 from ewmcp_scip.formulations.sealing import Sealed
 from ewmcp_scip.formulations.submitting import submit
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Bools, Floats
 
-Outcome = dict[str, Any]
+Reply = dict[str, Any]
 
 
 def compact(model: Model, instance: Instance, prefix: str, poll: Poll) -> Formulation:
@@ -82,7 +82,7 @@ class CliqueHandler(Sealed):
                 "relaxation; give add_clique the formulation f1, f11 or sets"
             )
 
-    def constrans(self, sourceconstraint: Constraint) -> Outcome:
+    def constrans(self, sourceconstraint: Constraint) -> Reply:
         # PySCIPOpt's default shares one Python object, and frees it once too often.
         return {"targetcons": self.model.createCons(self, sourceconstraint.name)}
 
@@ -91,24 +91,22 @@ class CliqueHandler(Sealed):
         for variable in filter(Variable.ptr, (*self.x, self.w)):  # The user may have deleted one.
             self.model.addVarLocksType(variable, locktype, locks, locks)
 
-    def conscheck(self, constraints: Any, solution: Solution, *_: Any) -> Outcome:
+    def conscheck(self, constraints: Any, solution: Solution, *_: Any) -> Reply:
         holds = self._has_its_variables() and self._holds(solution)
         return {"result": SCIP_RESULT.FEASIBLE if holds else SCIP_RESULT.INFEASIBLE}
 
-    def consenfolp(self, *_: Any) -> Outcome:
+    def consenfolp(self, *_: Any) -> Reply:
         return self._enforce(None)
 
-    def consenfops(
-        self, constraints: Any, useful: int, infeasible: bool, too_good: bool
-    ) -> Outcome:
+    def consenfops(self, constraints: Any, useful: int, infeasible: bool, too_good: bool) -> Reply:
         if (infeasible or too_good) and not self.branches and any(map(self._is_free, self.x)):
             return {"result": SCIP_RESULT.INFEASIBLE}  # Known already, so spare the check.
         return self._enforce(None)
 
-    def consenforelax(self, solution: Solution, *_: Any) -> Outcome:
+    def consenforelax(self, solution: Solution, *_: Any) -> Reply:
         return self._enforce(solution)
 
-    def consprop(self, *_: Any) -> Outcome:
+    def consprop(self, *_: Any) -> Reply:
         if not self.propagates or self.model.inProbing() or self.model.getDepth() <= 0:
             return {"result": SCIP_RESULT.DIDNOTRUN}
         return {"result": self._propagate(self._transformed())}
@@ -137,7 +135,7 @@ class CliqueHandler(Sealed):
         weight = weight_of(self.instance, chosen)
         return abs(self.model.getSolVal(solution, self.w) - weight) <= self._tolerance(weight)
 
-    def _enforce(self, solution: Solution | None) -> Outcome:
+    def _enforce(self, solution: Solution | None) -> Reply:
         self.check_variables()
         if self._holds(solution):
             return {"result": SCIP_RESULT.FEASIBLE}

@@ -7,9 +7,9 @@ import numpy as np
 from pyscipopt import Conshdlr, Expr, Model, Sepa, Variable
 from pyscipopt.scip import Solution, Term
 
-from ewmcp_scip.arrays import Bools, Floats
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Bools, Floats
 
 Poll = Callable[[], None]
 

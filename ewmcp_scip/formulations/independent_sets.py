@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Model, Sepa, Variable
 
-from ewmcp_scip.arrays import Bools, Floats
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Bools, Floats
 
 _SEEDS = 50  # Greedy sets tried in one round of separation.
 _MIN_VIOLATION = 0.02

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ewmcp_scip.arrays import Bools, Ints
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Bools, Ints
 
 _MOST_PAIRS = 10**8
 

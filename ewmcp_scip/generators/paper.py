@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ewmcp_scip.arrays import Ints
 from ewmcp_scip.coloring import Coloring
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.generators.building import numbered, pairs_where, require_room, require_whole
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Ints
 
 
 @dataclass(frozen=True)

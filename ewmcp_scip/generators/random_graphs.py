@@ -6,11 +6,11 @@ from itertools import product
 
 import numpy as np
 
-from ewmcp_scip.arrays import Ints
 from ewmcp_scip.coloring.methods import generator
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.generators.building import numbered, require_room, require_whole
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Ints
 
 WEIGHTS = ("mod200", "uniform", "unit")
 

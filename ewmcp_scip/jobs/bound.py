@@ -8,15 +8,16 @@ from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from ewmcp_scip import blas, bounds
+from ewmcp_scip import bounds
 from ewmcp_scip.bounds.rounding import own_weights
 from ewmcp_scip.coloring import ORDERS, Coloring, ColoringChoice, color, reorder
 from ewmcp_scip.coloring.methods import generator
 from ewmcp_scip.errors import InputError, Interrupted
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.interrupts import Watch
 from ewmcp_scip.relaxations import Certificate, Relaxation, family
+from ewmcp_scip.runtime import blas
+from ewmcp_scip.runtime.interrupts import Watch
 
 __all__ = ["BOUNDS", "ENGINES", "Bound", "bound"]
 
@@ -116,7 +117,7 @@ class Job:
         return Bound(name, value, status, clock.elapsed, self.colors, certificate)
 
 
-Outcome = tuple[float, bool, Certificate | None]
+Computed = tuple[float, bool, Certificate | None]
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,7 @@ class _Combinatorial:
     anytime: bool = False
     relaxation = None
 
-    def compute(self, job: Job, clock: Watch) -> Outcome:
+    def compute(self, job: Job, clock: Watch) -> Computed:
         return self.value(job, clock), not (self.anytime and clock.expired), None
 
 
@@ -134,7 +135,7 @@ class _Linear:
     relaxation: Relaxation
     random_colorings: int = 0
 
-    def compute(self, job: Job, clock: Watch) -> Outcome:
+    def compute(self, job: Job, clock: Watch) -> Computed:
         instance, sets = job.instance, job.sets
         if self.random_colorings:
             seeds = range(job.seed + 1, job.seed + 1 + self.random_colorings)

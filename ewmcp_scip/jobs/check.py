@@ -7,10 +7,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ewmcp_scip.arrays import Floats
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance, Weight
+from ewmcp_scip.runtime.arrays import Floats
 
 _REAL_TOLERANCE = 1e-9
 

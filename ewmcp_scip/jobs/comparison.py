@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ewmcp_scip.files import PathLike, as_text, write_whole
+from ewmcp_scip.runtime.files import PathLike, as_text, write_whole
 
 _COLUMNS = ("name", "value", "ratio", "seconds", "status", "note")
 

@@ -11,10 +11,10 @@ import numpy as np
 from pyscipopt import Model, quicksum
 
 from ewmcp_scip.errors import InputError, InputWarning
-from ewmcp_scip.files import PathLike, check_writable, compressed, plain_suffix, write_whole
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.formulations import formulate
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.files import PathLike, check_writable, compressed, plain_suffix, write_whole
 
 MAX_ROWS = 10_000_000
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import PathLike, write_whole
 from ewmcp_scip.instance import Instance, Weight
 from ewmcp_scip.jobs.result import Result
+from ewmcp_scip.runtime.files import PathLike, write_whole
 
 _FORMAT, _VERSION = "ewmcp-solution", 1
 

@@ -5,12 +5,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ewmcp_scip.arrays import Bools, Floats, Ints
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.jobs.check import check
 from ewmcp_scip.plots import style
+from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
 _MOST_NEIGHBORS = 30
 _MOST_NAMES = 60

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import write_whole
+from ewmcp_scip.runtime.files import write_whole
 
 FORMATS = ("png", "pdf", "svg")
 

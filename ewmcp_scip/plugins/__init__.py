@@ -1,22 +1,5 @@
-"""Everything that SCIP calls back. The names load on first use, so importing this costs nothing."""
+"""A clique in the user's own SCIP model. The names in `__init__.pyi` load on first use."""
 
-from ewmcp_scip.lazy import loader
+import lazy_loader
 
-_HOMES = {
-    "add_clique": "entry",
-    "attach": "entry",
-    "CliqueHandle": "handle",
-    "Statistics": "plugin",
-    "Branching": "branching",
-    "Heuristic": "heuristic",
-    "Propagator": "propagator",
-    "Relaxator": "relaxator",
-    "Separator": "separator",
-    "SubtreeSearch": "subtree_search",
-    "IndependentSetPricer": "pricer",
-    "Recorder": "recorder",
-}
-
-__all__ = list(_HOMES)
-__getattr__ = loader(__name__, _HOMES)
-__dir__ = __all__.copy
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

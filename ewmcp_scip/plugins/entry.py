@@ -12,19 +12,19 @@ from ewmcp_scip.formulations.compact import handler_name
 from ewmcp_scip.formulations.formulation import Poll, linear
 from ewmcp_scip.formulations.independent_sets import cuts_name
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.plugins.branching import Branching
+from ewmcp_scip.plugins.analysis.linear_model import LinearModel
+from ewmcp_scip.plugins.analysis.links import Links
+from ewmcp_scip.plugins.analysis.validation import check_editable, users_formulation
+from ewmcp_scip.plugins.callbacks.branching import Branching
+from ewmcp_scip.plugins.callbacks.heuristic import Heuristic
+from ewmcp_scip.plugins.callbacks.plugin import Plugin
+from ewmcp_scip.plugins.callbacks.propagator import Propagator
+from ewmcp_scip.plugins.callbacks.relaxator import Relaxator
+from ewmcp_scip.plugins.callbacks.separator import Separator
+from ewmcp_scip.plugins.callbacks.subtree_search import SubtreeSearch
 from ewmcp_scip.plugins.handle import CliqueHandle
-from ewmcp_scip.plugins.heuristic import Heuristic
-from ewmcp_scip.plugins.linear_model import LinearModel
-from ewmcp_scip.plugins.links import Links
 from ewmcp_scip.plugins.member import Member
-from ewmcp_scip.plugins.plugin import Plugin
-from ewmcp_scip.plugins.propagator import Propagator
-from ewmcp_scip.plugins.relaxator import Relaxator
-from ewmcp_scip.plugins.separator import Separator
 from ewmcp_scip.plugins.session import Session
-from ewmcp_scip.plugins.subtree_search import SubtreeSearch
-from ewmcp_scip.plugins.validation import check_editable, users_formulation
 
 Choice = str | Plugin | Iterable[str | Plugin]
 

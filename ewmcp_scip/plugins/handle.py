@@ -9,11 +9,11 @@ from pyscipopt import SCIP_STAGE, Expr, Variable
 from pyscipopt.scip import Solution
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.plugins.analysis.validation import check_alive, check_editable
+from ewmcp_scip.plugins.callbacks.plugin import Statistics
+from ewmcp_scip.plugins.callbacks.relaxator import BoundFunction, Relaxator
 from ewmcp_scip.plugins.member import Member
-from ewmcp_scip.plugins.plugin import Statistics
-from ewmcp_scip.plugins.relaxator import BoundFunction, Relaxator
 from ewmcp_scip.plugins.session import Session
-from ewmcp_scip.plugins.validation import check_alive, check_editable
 
 _COUNTS = ("calls", "cutoffs", "fixings", "solutions", "cuts")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pyscipopt import SCIP_LOCKTYPE, Constraint, Model, Variable
 
 from ewmcp_scip.formulations import Formulation
-from ewmcp_scip.plugins.plugin import Plugin
-from ewmcp_scip.plugins.problem import Part
-from ewmcp_scip.plugins.solving import Solving
+from ewmcp_scip.plugins.callbacks.plugin import Plugin
+from ewmcp_scip.plugins.solving.cliques import Part
+from ewmcp_scip.plugins.solving.state import Solving
 
 
 @dataclass(eq=False)
@@ -52,7 +52,7 @@ class Member:
             plugin.work = (solving, part) if solving and part else None
         if handler := self.formulation.handler:
             handler.branches = solving is None or "branching" not in self.plugins
-            handler.propagates = not (solving and solving.leading and self.replaces_lp)
+            handler.propagates = not (solving and solving.search_mode and self.replaces_lp)
         if separator := self.formulation.separator:
             separator.active = not obstacle and "separator" not in self.plugins
 

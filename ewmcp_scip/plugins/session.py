@@ -6,14 +6,14 @@ from weakref import WeakValueDictionary
 
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr, Model
 
-from ewmcp_scip.plugins.guard import Guard
-from ewmcp_scip.plugins.linear_model import LinearModel
-from ewmcp_scip.plugins.links import Links
+from ewmcp_scip.plugins.analysis.linear_model import LinearModel
+from ewmcp_scip.plugins.analysis.links import Links
+from ewmcp_scip.plugins.callbacks.plugin import Plugin
 from ewmcp_scip.plugins.member import Member
-from ewmcp_scip.plugins.plugin import Plugin
-from ewmcp_scip.plugins.problem import Problem
-from ewmcp_scip.plugins.solving import Solving
-from ewmcp_scip.plugins.tuning import Tuning, plugin_kinds
+from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.scip.tuning import Tuning, plugin_kinds
+from ewmcp_scip.plugins.solving.cliques import CliqueModel
+from ewmcp_scip.plugins.solving.state import Solving
 from ewmcp_scip.plugins.warm_up import sample_of, warm_up_nodes
 
 _EVENTS = SCIP_EVENTTYPE.NODEFOCUSED | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.BESTSOLFOUND
@@ -132,7 +132,9 @@ class Session(Eventhdlr):
         if not all(links.intact for links in cliques):
             return "a variable or row that defines the clique has since been changed or deleted"
         if any(member.plugins for member in self.members):
-            self._solving = Solving(model, Problem(linear, cliques, model.feastol()), self.tuning)
+            self._solving = Solving(
+                model, CliqueModel(linear, cliques, model.feastol()), self.tuning
+            )
             self._tune(self._solving, linear, cliques, theirs)
         return ""
 
@@ -142,8 +144,12 @@ class Session(Eventhdlr):
         # A user's own handler, separator or branching rule may well count on the LP.
         count_on_lp = theirs & {"constraints", "separating", "branching"}
         only_rows = linear.other_kinds <= self.names and not count_on_lp
-        if only_rows and solving.leading and all(m.tune and m.replaces_lp for m in self.members):
+        if (
+            only_rows
+            and solving.search_mode
+            and all(m.tune and m.replaces_lp for m in self.members)
+        ):
             self.tuning.drop_lp()
         for member, links in zip(self.members, cliques, strict=True):
-            if member.tune and not (solving.leading or theirs) and links.y_rises_freely:
+            if member.tune and not (solving.search_mode or theirs) and links.y_rises_freely:
                 self.tuning.suspend(member.lifting)

@@ -4,8 +4,8 @@ import numpy as np
 
 from ewmcp_scip.coloring import color
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.plugins.probing import settle
-from ewmcp_scip.plugins.subproblem import Subproblem
+from ewmcp_scip.plugins.node.probing import settle
+from ewmcp_scip.plugins.node.subproblem import Subproblem
 from ewmcp_scip.search import local_search
 
 _VERTICES = 40

@@ -12,8 +12,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
-from ewmcp_scip.arrays import Bools, Ints
-from ewmcp_scip.jit import inline, kernel, lean_kernel
+from ewmcp_scip.runtime.arrays import Bools, Ints
+from ewmcp_scip.runtime.jit import inline, kernel, lean_kernel
 
 Words = NDArray[np.uint64]
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ewmcp_scip.arrays import Bools, Ints
-from ewmcp_scip.clock import Clock
-from ewmcp_scip.interrupts import wait_for
 from ewmcp_scip.pricing.tabu import make_maximal
+from ewmcp_scip.runtime.arrays import Bools, Ints
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.interrupts import wait_for
 
 
 def clique_cover(adjacent: Bools) -> list[Ints]:

@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ewmcp_scip.arrays import Bools, Floats, Ints
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.pricing.branching import BranchAndBound
 from ewmcp_scip.pricing.cpsat import clique_cover, heavier_set
 from ewmcp_scip.pricing.tabu import make_maximal, tabu_search
+from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
+from ewmcp_scip.runtime.clock import Clock
 
 EXACT_PRICERS = ("cpsat", "search")
 

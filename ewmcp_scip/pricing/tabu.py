@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ewmcp_scip.arrays import Bools, Ints
-from ewmcp_scip.jit import inline, kernel
+from ewmcp_scip.runtime.arrays import Bools, Ints
+from ewmcp_scip.runtime.jit import inline, kernel
 
 _NEVER = 1 << 62
 _TENURE = 7

@@ -9,10 +9,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ewmcp_scip.arrays import Floats
-from ewmcp_scip.clock import Clock
-from ewmcp_scip.jit import kernel
-from ewmcp_scip.relaxations.problem import Proof
+from ewmcp_scip.relaxations.program import Proof
+from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.jit import kernel
 
 TOLERANCE = 1e-10
 _MOST_STEPS = 200

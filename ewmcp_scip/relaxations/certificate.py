@@ -7,7 +7,7 @@ import numpy as np
 
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.relaxations import family
-from ewmcp_scip.relaxations.problem import Proof
+from ewmcp_scip.relaxations.program import Proof
 
 
 class Certificate:

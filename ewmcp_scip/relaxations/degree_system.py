@@ -9,8 +9,7 @@ rows tie the edges together, so the change in their prices stays an unknown whil
 import numpy as np
 from scipy.linalg import blas
 
-from ewmcp_scip.arrays import Floats
-from ewmcp_scip.relaxations.problem import Problem, Proof, repair
+from ewmcp_scip.relaxations.program import Proof, SplitProgram, repair
 from ewmcp_scip.relaxations.split_system import (
     add_sets,
     cholesky,
@@ -18,10 +17,11 @@ from ewmcp_scip.relaxations.split_system import (
     inner_point,
     solve_factored,
 )
+from ewmcp_scip.runtime.arrays import Floats
 
 
 class DegreeSystem:
-    def __init__(self, problem: Problem, k: int) -> None:
+    def __init__(self, problem: SplitProgram, k: int) -> None:
         self.problem, self.k = problem, k
         m, n = problem.m, problem.n
         self._cuts = np.cumsum([m, m, m, problem.sets.shape[0], n, n])

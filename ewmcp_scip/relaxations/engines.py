@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.memory import require_memory
 from ewmcp_scip.pricing import Oracle
 from ewmcp_scip.relaxations import family
 from ewmcp_scip.relaxations.barrier import minimize
 from ewmcp_scip.relaxations.degree_system import DegreeSystem
-from ewmcp_scip.relaxations.problem import Problem, Proof, repair
+from ewmcp_scip.relaxations.program import Proof, SplitProgram, repair
 from ewmcp_scip.relaxations.split_system import SplitSystem
 from ewmcp_scip.relaxations.star import generate_columns
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.memory import require_memory
 
 # Peak bytes for each row or column of the LP. The barrier also has its dense matrices.
 _BYTES = {"barrier": 200, "highs": 1000, "scip": 2500}
@@ -63,14 +63,14 @@ class Relaxation:
         bracket = minimize(system, clock)
         return bracket.proof, bracket.solved
 
-    def _problem(self, instance: Instance, sets: family.Family, k: int) -> Problem:
+    def _problem(self, instance: Instance, sets: family.Family, k: int) -> SplitProgram:
         if self.degrees and k == 1:
             # The degree rows allow no edge, so the LP has no interior. What is left is one set.
             none = np.empty(0)
             lone = Instance.from_edges(instance.labels, none, none, none, instance.vertex_weights)
-            return Problem.build(lone, family.from_sets([np.arange(instance.n)], instance.n))
+            return SplitProgram.build(lone, family.from_sets([np.arange(instance.n)], instance.n))
         sets = family.non_edges(instance) if self.pairs else sets
-        return Problem.build(instance, sets, k if self.degrees else None)
+        return SplitProgram.build(instance, sets, k if self.degrees else None)
 
     def _method(self, instance: Instance, engine: str) -> str:
         if engine == "scip":

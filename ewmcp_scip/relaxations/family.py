@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
-from ewmcp_scip.arrays import Ints
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Ints
 
 Family: TypeAlias = sparse.csr_array
 

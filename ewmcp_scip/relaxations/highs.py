@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.optimize import linprog
 
-from ewmcp_scip.clock import Clock
-from ewmcp_scip.interrupts import wait_for
 from ewmcp_scip.relaxations.linear import LinearProgram
-from ewmcp_scip.relaxations.problem import Problem, Proof, repair
+from ewmcp_scip.relaxations.program import Proof, SplitProgram, repair
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.interrupts import wait_for
 
 
-def solve_in_highs(problem: Problem, clock: Clock) -> tuple[Proof, bool]:
+def solve_in_highs(problem: SplitProgram, clock: Clock) -> tuple[Proof, bool]:
     """A proof, and whether it is the best one."""
     lp = LinearProgram.of(problem)
     result = wait_for(

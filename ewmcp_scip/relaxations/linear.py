@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ewmcp_scip.arrays import Floats, Ints
-from ewmcp_scip.relaxations.problem import Problem, Proof, repair
+from ewmcp_scip.relaxations.program import Proof, SplitProgram, repair
+from ewmcp_scip.runtime.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class LinearProgram:
     scale: float
 
     @classmethod
-    def of(cls, problem: Problem) -> "LinearProgram":
+    def of(cls, problem: SplitProgram) -> "LinearProgram":
         # Solvers have absolute tolerances, made for numbers of moderate size.
         heaviest = max(problem.weights.max(initial=1), problem.vertex_weights.max(initial=1))
         scale = 2.0 ** (math.frexp(heaviest)[1] - 8)
@@ -46,7 +46,7 @@ class LinearProgram:
             costs[-sets.shape[1] - 1] = k
         return cls(costs, matrix, needs, upper, scale)
 
-    def proof(self, problem: Problem, values: Floats) -> Proof:
+    def proof(self, problem: SplitProgram, values: Floats) -> Proof:
         """Repair a solver's values. The problem may have gained sets, and the values with it."""
         shares, rest = np.split(values * self.scale, [problem.m])
         if problem.k is None:

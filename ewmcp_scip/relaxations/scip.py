@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 
-from ewmcp_scip.arrays import Floats, Ints
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.interrupts import wait_for
-from ewmcp_scip.plugins.pricer import IndependentSetPricer
+from ewmcp_scip.plugins.callbacks.pricer import IndependentSetPricer
 from ewmcp_scip.relaxations import family
 from ewmcp_scip.relaxations.linear import LinearProgram
-from ewmcp_scip.relaxations.problem import Problem, Proof, repair
+from ewmcp_scip.relaxations.program import Proof, SplitProgram, repair
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.interrupts import wait_for
 
 
-def solve_in_scip(problem: Problem, clock: Clock) -> tuple[Proof, bool]:
+def solve_in_scip(problem: SplitProgram, clock: Clock) -> tuple[Proof, bool]:
     """A proof, and whether it is the best one."""
     lp = LinearProgram.of(problem)
     model, variables, _ = _build(lp, clock, modifiable=False)
@@ -30,7 +30,7 @@ def solve_in_scip(problem: Problem, clock: Clock) -> tuple[Proof, bool]:
 
 
 def price_in_scip(
-    problem: Problem, instance: Instance, seed: int, clock: Clock
+    problem: SplitProgram, instance: Instance, seed: int, clock: Clock
 ) -> tuple[Proof, bool]:
     """The proof of the last master, and whether no independent set can improve it."""
     lp = LinearProgram.of(problem)

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import blas, lapack
 
-from ewmcp_scip.arrays import Floats, Ints
-from ewmcp_scip.jit import kernel
-from ewmcp_scip.relaxations.problem import Problem, Proof, repair
+from ewmcp_scip.relaxations.program import Proof, SplitProgram, repair
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.jit import kernel
 
 
 class _Edges(NamedTuple):
@@ -25,7 +25,7 @@ class _Edges(NamedTuple):
 
 
 class SplitSystem:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: SplitProgram) -> None:
         self.problem = problem
         self.sets = slice(2 * problem.m, 2 * problem.m + problem.sets.shape[0])
         self.vertices = slice(self.sets.stop, self.sets.stop + problem.n)
@@ -70,7 +70,7 @@ class SplitSystem:
         return x, self.problem.objective(x)
 
 
-def inner_point(problem: Problem) -> Floats:
+def inner_point(problem: SplitProgram) -> Floats:
     """An x that fills no set by more than half."""
     sizes = np.diff(problem.sets.indptr)
     largest = np.ones(problem.n, sizes.dtype)
@@ -78,7 +78,7 @@ def inner_point(problem: Problem) -> Floats:
     return 0.5 / largest
 
 
-def generous_cover(problem: Problem, loads: Floats) -> tuple[Floats, Floats]:
+def generous_cover(problem: SplitProgram, loads: Floats) -> tuple[Floats, Floats]:
     """Positive set weights that cover each load well, and the surplus of each vertex."""
     sets = problem.sets
     wanted = 1.5 * np.maximum(loads, 0) + 0.1 * np.abs(loads).mean() + 1

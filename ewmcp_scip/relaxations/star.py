@@ -8,17 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.pricing import Oracle
 from ewmcp_scip.relaxations import family
 from ewmcp_scip.relaxations.barrier import TOLERANCE, minimize
-from ewmcp_scip.relaxations.problem import Problem, Proof
+from ewmcp_scip.relaxations.program import Proof, SplitProgram
 from ewmcp_scip.relaxations.split_system import SplitSystem
+from ewmcp_scip.runtime.clock import Clock
 
 _FLOOR = 1 + 1e-8
 
 
-def generate_columns(problem: Problem, oracle: Oracle, clock: Clock) -> tuple[Proof, bool]:
+def generate_columns(problem: SplitProgram, oracle: Oracle, clock: Clock) -> tuple[Proof, bool]:
     """The best proof of any round, and whether no independent set can improve it."""
     first, tolerance = problem.sets.shape[0], 1e-2
     best: Proof | None = None

@@ -1,7 +1,7 @@
 """The exact search and the local search. They know nothing of SCIP."""
 
 from ewmcp_scip.search.driver import Search, local_search
-from ewmcp_scip.search.podium import Clique
-from ewmcp_scip.search.rows import Rows
+from ewmcp_scip.search.preprocessing.rows import Rows
+from ewmcp_scip.search.tree.incumbents import Clique
 
 __all__ = ["Clique", "Rows", "Search", "local_search"]

@@ -6,19 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from ewmcp_scip.arrays import Ints
 from ewmcp_scip.bounds import ub2
 from ewmcp_scip.coloring import Coloring, color, reorder
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.search.descent import Descent
-from ewmcp_scip.search.frontier import Frontier, State
-from ewmcp_scip.search.podium import Clique, Podium
-from ewmcp_scip.search.problem import Problem
-from ewmcp_scip.search.remote import RemoteSweep
-from ewmcp_scip.search.rows import Rows
+from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.search.dual_bound import DualBound
+from ewmcp_scip.search.heuristic.local_search import LocalSearch
+from ewmcp_scip.search.parallel.cluster import ClusterSearch
+from ewmcp_scip.search.parallel.threads import SLICE, ParallelSearch
+from ewmcp_scip.search.preprocessing.prepared import Prepared
+from ewmcp_scip.search.preprocessing.rows import Rows
+from ewmcp_scip.search.pruning.coloring.rule import ColoringRule
+from ewmcp_scip.search.pruning.rule import Rule
 from ewmcp_scip.search.shares import Shares
-from ewmcp_scip.search.sweep import SLICE, Sweep
-from ewmcp_scip.search.walker import Walker
+from ewmcp_scip.search.tree.frontier import Frontier, State
+from ewmcp_scip.search.tree.incumbents import Clique, Incumbents
 
 _HOPELESS = 50  # How many times too long the tree must seem to take.
 
@@ -26,9 +28,9 @@ _HOPELESS = 50  # How many times too long the tree must seem to take.
 class Search:
     """Finds the heaviest clique that satisfies `rows` and weighs more than `floor`.
 
-    The empty clique counts. With `top`, it finds that many saturated cliques (see `Podium`). With
-    `gap`, it looks only for cliques that beat the best by that share. With a Dask `client`, its
-    workers search the tree.
+    The empty clique counts. With `top`, it finds that many saturated cliques (see `Incumbents`).
+    With `gap`, it looks only for cliques that beat the best by that share. With a Dask `client`,
+    its workers search the tree.
     """
 
     def __init__(
@@ -44,62 +46,65 @@ class Search:
         state: State | None = None,
         client: Any = None,
     ) -> None:
-        self.problem = Problem(instance, rows, state and state.order)
-        self.podium = Podium(self.problem, top, floor)
+        self.problem = Prepared(instance, rows, state and state.order)
+        self.rule: Rule = ColoringRule(self.problem)
+        self.incumbents = Incumbents(self.problem, top, floor)
         self.on_better: Callable[[Clique], None] = lambda clique: None
         self._floor, self._gap = floor, gap
         self._threads, self._client, self._earlier = threads, client, state
-        self._walker = Walker(self.problem, seed)
-        self._shares = Shares(self._walker.first_effort, 0.03 if client is None else 0.01)
+        self._local_search = LocalSearch(self.problem, seed)
+        self._shares = Shares(self._local_search.first_effort, 0.03 if client is None else 0.01)
         frontier = state.frontier if state else Frontier(range(instance.n), [])
-        self.sweep: Sweep | RemoteSweep = (
-            Sweep(self.problem, frontier, threads, self._found)
+        self.tree: ParallelSearch | ClusterSearch = (
+            ParallelSearch(self.rule, frontier, threads, self._found)
             if client is None
-            else RemoteSweep(self.problem, frontier, client, top, self._found)
+            else ClusterSearch(self.rule, frontier, client, top, self._found)
         )
         self._left_at_quarter = len(frontier.roots)
-        self._descent: Descent | None = None
-        self._raise_goal()
+        self._dual_bound: DualBound | None = None
+        self._raise_cutoff()
         for vertices in [[], *(state.cliques if state else [])]:
-            self.offer(vertices)
+            self.submit(vertices)
 
     @property
     def best(self) -> Clique | None:
-        return self.podium.cliques[0] if self.podium.cliques else None
+        return self.incumbents.cliques[0] if self.incumbents.cliques else None
 
     @property
     def done(self) -> bool:
-        return self.sweep.done or bool(self._descent and self._descent.proven <= self.sweep.goal)
+        return self.tree.done or bool(
+            self._dual_bound and self._dual_bound.proven <= self.tree.cutoff
+        )
 
     @property
     def nodes(self) -> int:
-        parts = self.sweep, self._descent and self._descent.sweep, self._earlier
+        parts = self.tree, self._dual_bound and self._dual_bound.tree, self._earlier
         return sum(part.nodes for part in parts if part)
 
     @property
     def bound(self) -> float:
         """No feasible clique weighs more, or else none weighs more than `floor`."""
         known = max(self.best.weight if self.best else self._floor, self._wanted)
-        return known if self.done else max(known, self.problem.scale.below(self.descent.proven))
+        return known if self.done else max(known, self.problem.scale.below(self.dual_bound.proven))
 
     @property
-    def descent(self) -> Descent:
-        if self._descent is None:
+    def dual_bound(self) -> DualBound:
+        if self._dual_bound is None:
             threads = self._threads if self._client is None else 1
-            sweep = Sweep(self.problem, Frontier(range(0), []), threads, self._found)
-            self._descent = Descent(sweep, self._first_proven())
-        return self._descent
+            tree = ParallelSearch(self.rule, Frontier(range(0), []), threads, self._found)
+            self._dual_bound = DualBound(tree, self._first_proven())
+        return self._dual_bound
 
     def state(self) -> State:
         """Ask only between calls of `run`."""
-        cliques = [list(clique.vertices) for clique in self.podium.cliques]
+        cliques = [list(clique.vertices) for clique in self.incumbents.cliques]
         if self.done:
             return State(self.problem.order, Frontier(range(0), []), cliques, None, self.nodes)
-        return State(self.problem.order, self.sweep.frontier(), cliques, self.bound, self.nodes)
+        return State(self.problem.order, self.tree.frontier(), cliques, self.bound, self.nodes)
 
     def open_vertices(self) -> Ints:
         """Those of the core, of the best clique and of any that may yet be found, ascending."""
-        roots, tasks = self.sweep.frontier()
+        roots, tasks = self.tree.frontier()
         is_open = np.arange(len(self.problem.order)) < max(roots.stop, self.problem.graph.core_size)
         for clique, candidates in tasks:
             is_open[clique + candidates] = True
@@ -112,26 +117,26 @@ class Search:
         Two rough guesses must agree: the pace of the roots, and how far the bound has come. For
         the last tenth of the time, the first will do.
         """
-        left, shares = len(self.sweep.roots), self._shares
+        left, shares = len(self.tree.roots), self._shares
         if elapsed < limit / 4:
             self._left_at_quarter = left
-        elif elapsed > limit / 2 and shares.hopeless_from is None and self._descent:
+        elif elapsed > limit / 2 and shares.hopeless_from is None and self._dual_bound:
             slow = left > _HOPELESS * (self._left_at_quarter - left + 2)
-            far = self._descent.estimate(self.sweep.goal) > _HOPELESS * self._work
+            far = self._dual_bound.estimate(self.tree.cutoff) > _HOPELESS * self._work
             if slow and (far or elapsed > 0.9 * limit):
                 shares.hopeless_from = self._work
         return shares.hopeless_from is not None
 
     def tighten(self, bound: float) -> None:
         """Take note of a bound that was proved in another way."""
-        self.descent.proven = min(self.descent.proven, self.problem.scale.above(bound))
+        self.dual_bound.proven = min(self.dual_bound.proven, self.problem.scale.above(bound))
 
-    def offer(self, vertices: Iterable[int]) -> None:
+    def submit(self, vertices: Iterable[int]) -> None:
         """Take note of a clique of the instance's vertices."""
-        with self.sweep.lock:
+        with self.tree.lock:
             before = self.best
-            if self.podium.offer(vertices):
-                self._raise_goal()
+            if self.incumbents.submit(vertices):
+                self._raise_cutoff()
                 if self.best and self.best is not before:
                     self.on_better(self.best)
 
@@ -153,22 +158,22 @@ class Search:
             if self._owed_to_bound() > 0:
                 self._lower_bound(over)
             if not self.done:
-                self.sweep.advance(tree_may_pause, step)
+                self.tree.advance(tree_may_pause, step)
 
     def _lower_bound(self, over: Callable[[], bool]) -> None:
-        descent = self.descent
+        dual_bound = self.dual_bound
         # A cluster's workers must not wait for long: this thread hands out their work.
-        end = descent.sweep.work + (math.inf if self._client is None else 10 * SLICE)
+        end = dual_bound.tree.work + (math.inf if self._client is None else 10 * SLICE)
 
         def may_pause() -> bool:
             self._walk()
-            return over() or self._owed_to_bound() <= 0 or descent.sweep.work > end
+            return over() or self._owed_to_bound() <= 0 or dual_bound.tree.work > end
 
-        descent.advance(self.sweep, may_pause)
+        dual_bound.advance(self.tree, may_pause)
 
     @property
     def _work(self) -> int:
-        return self.sweep.work + (self._descent.sweep.work if self._descent else 0)
+        return self.tree.work + (self._dual_bound.tree.work if self._dual_bound else 0)
 
     @property
     def _turn(self) -> int:
@@ -176,33 +181,33 @@ class Search:
         return 100_000 + self._work // 200
 
     def _owed_to_bound(self) -> float:
-        return self._shares.for_bound(self._work) - (self._work - self.sweep.work)
+        return self._shares.for_bound(self._work) - (self._work - self.tree.work)
 
     def _walk(self) -> bool:
         """Give the local search some of what it is owed. Returns whether its first walk goes on."""
-        walker = self._walker
-        owed = int(min(self._shares.for_walk(self._work) - walker.work, 2 * SLICE))
-        due = owed > SLICE // 20 or walker.work < walker.first_effort
-        if due and (found := walker.walk(owed)):
+        heuristic = self._local_search
+        owed = int(min(self._shares.for_walk(self._work) - heuristic.work, 2 * SLICE))
+        due = owed > SLICE // 20 or heuristic.work < heuristic.first_effort
+        if due and (found := heuristic.walk(owed)):
             self._found(found)
-        return walker.work < walker.first_effort
+        return heuristic.work < heuristic.first_effort
 
     def _found(self, members: list[int]) -> None:
-        self.offer(self.problem.order[members].tolist())
+        self.submit(self.problem.order[members].tolist())
 
     @property
     def _wanted(self) -> float:
         """What a clique must beat. It never falls, so what was pruned stays pruned."""
-        threshold = self.podium.threshold
+        threshold = self.incumbents.threshold
         if not self._gap or threshold == -math.inf:
             return threshold
         factor = 1 + self._gap if threshold > 0 else max(0, 1 - self._gap)
         return max(threshold, threshold * factor)
 
-    def _raise_goal(self) -> None:
-        self.sweep.goal = self.problem.scale.goal(self._wanted)
-        if self._descent:
-            self._descent.sweep.goal = max(self._descent.sweep.goal, self.sweep.goal)
+    def _raise_cutoff(self) -> None:
+        self.tree.cutoff = self.problem.scale.cutoff(self._wanted)
+        if self._dual_bound:
+            self._dual_bound.tree.cutoff = max(self._dual_bound.tree.cutoff, self.tree.cutoff)
 
     def _first_proven(self) -> int:
         instance, problem = self.problem.instance, self.problem
@@ -219,10 +224,10 @@ def local_search(
     instance: Instance, rows: Rows | None = None, seed: int = 0, effort: float = 1.0
 ) -> Clique | None:
     """A heavy feasible clique, with no proof. The effort grows with the instance."""
-    problem = Problem(instance, rows)
-    podium = Podium(problem, 1, -math.inf)
-    podium.offer([])
-    walker = Walker(problem, seed)
-    found = walker.walk(int(10 * effort * walker.first_effort))
-    podium.offer(problem.order[found or []].tolist())
-    return podium.cliques[0] if podium.cliques else None
+    problem = Prepared(instance, rows)
+    incumbents = Incumbents(problem, 1, -math.inf)
+    incumbents.submit([])
+    heuristic = LocalSearch(problem, seed)
+    found = heuristic.walk(int(10 * effort * heuristic.first_effort))
+    incumbents.submit(problem.order[found or []].tolist())
+    return incumbents.cliques[0] if incumbents.cliques else None

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import write_whole
+from ewmcp_scip.runtime.files import write_whole
 from ewmcp_scip.studies.trial import Row
 
 FORMAT = {"format": "ewmcp-study", "version": 1}

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import PathLike
-from ewmcp_scip.formats.text import decode
+from ewmcp_scip.formats.text.decoding import decode
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.files import PathLike
 from ewmcp_scip.studies.sources import fingerprint
 
 

@@ -11,10 +11,10 @@ from typing import Any
 
 from ewmcp_scip import __version__
 from ewmcp_scip.errors import InputError, InputWarning
-from ewmcp_scip.files import write_whole
 from ewmcp_scip.plots import style
+from ewmcp_scip.runtime.files import write_whole
 from ewmcp_scip.studies.journal import FORMAT
-from ewmcp_scip.studies.study import Study
+from ewmcp_scip.studies.paper.study import Study
 from ewmcp_scip.studies.table import Table, printable
 from ewmcp_scip.studies.trial import Row, Settings
 

@@ -7,22 +7,22 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, Unpack
 
-from ewmcp_scip.clock import Clock
-from ewmcp_scip.cluster import submit
 from ewmcp_scip.coloring import COLORINGS
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import PathLike, check_writable
 from ewmcp_scip.formats.keywords import ReaderOptions, for_read, takes_graph
 from ewmcp_scip.formats.options import check_choice
 from ewmcp_scip.generators.building import require_whole
-from ewmcp_scip.jobs.run import available_cores
-from ewmcp_scip.studies import branching, by_family, lp, ordering, strength, theory
+from ewmcp_scip.jobs.solve.run import available_cores
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.cluster import submit
+from ewmcp_scip.runtime.files import PathLike, check_writable
 from ewmcp_scip.studies.journal import Journal
 from ewmcp_scip.studies.optima import given_optima, in_paper
 from ewmcp_scip.studies.own_bounds import Added, by_name, identity
+from ewmcp_scip.studies.paper import branching, by_family, lp, ordering, strength, theory
 from ewmcp_scip.studies.report import Report
 from ewmcp_scip.studies.sources import Graphs, Source, gather
-from ewmcp_scip.studies.task import Task, explained, perform
+from ewmcp_scip.studies.task import Measurement, explained, perform
 from ewmcp_scip.studies.trial import Row, Settings
 from ewmcp_scip.studies.workers import Workers
 
@@ -38,7 +38,7 @@ STUDIES = tuple(_STUDIES)
 
 _FOREVER = 1e9  # Seconds. JSON has no infinity.
 
-Outcomes = Iterator[tuple[Task, Row | str]]
+Outcomes = Iterator[tuple[Measurement, Row | str]]
 Progress = Callable[[int, int], object]
 
 
@@ -93,7 +93,9 @@ def run(
     require_whole("workers", 1 if workers is None else workers, 1)
     known = given_optima(optima)
     sources = _sources(name, gather(graphs, folder, settings.reading), paper_graphs)
-    tasks = [Task(study.measure, source, settings, known.get(source.name)) for source in sources]
+    tasks = [
+        Measurement(study.measure, source, settings, known.get(source.name)) for source in sources
+    ]
     journal = _journal(name, folder)
     rows, failures = _rows(tasks, journal, lambda todo: _made(todo, workers, executor), on_progress)
     report = Report(name, study, settings, rows, failures)
@@ -145,12 +147,15 @@ def _journal(name: str, folder: Path | None) -> Journal:
 
 
 def _rows(
-    tasks: list[Task], journal: Journal, make: Callable[[list[Task]], Any], on_progress: Progress
+    tasks: list[Measurement],
+    journal: Journal,
+    make: Callable[[list[Measurement]], Any],
+    on_progress: Progress,
 ) -> tuple[list[Row], dict[str, str]]:
     """The rows in the tasks' order, and the reasons for those that are missing."""
     bounds = {name: identity(added) for name, added in tasks[0].settings.bounds.items()}
 
-    def stored(task: Task) -> Row | None:
+    def stored(task: Measurement) -> Row | None:
         row = journal.rows.get(task.key(bounds))
         if row is None or not task.is_met_by(row):
             return None
@@ -169,7 +174,7 @@ def _rows(
     return [row for row in map(stored, tasks) if row], dict(sorted(failures.items()))
 
 
-def _made(tasks: list[Task], workers: int | None, executor: Executor | None) -> Outcomes:
+def _made(tasks: list[Measurement], workers: int | None, executor: Executor | None) -> Outcomes:
     count = min(len(tasks), workers or available_cores())
     if executor is not None:
         yield from _submitted(tasks, executor)
@@ -181,7 +186,7 @@ def _made(tasks: list[Task], workers: int | None, executor: Executor | None) -> 
             yield from _submitted(tasks, processes)
 
 
-def _submitted(tasks: list[Task], executor: Executor) -> Outcomes:
+def _submitted(tasks: list[Measurement], executor: Executor) -> Outcomes:
     futures = {submit(executor, perform, task): task for task in tasks}
     try:
         for future in as_completed(futures):

@@ -13,10 +13,10 @@ from typing import Any
 
 from ewmcp_scip.coloring import Coloring
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.files import PathLike
 from ewmcp_scip.formats import read
-from ewmcp_scip.formats.objects import converted
+from ewmcp_scip.formats.converting import converted
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.files import PathLike
 
 Graphs = PathLike | Iterable[PathLike] | Mapping[str, Any]
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ewmcp_scip.files import as_text
+from ewmcp_scip.runtime.files import as_text
 
 _LATEX = str.maketrans(
     {

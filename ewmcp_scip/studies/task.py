@@ -15,7 +15,7 @@ _READING = threading.Lock()  # Catching warnings changes state that an executor'
 
 
 @dataclass(frozen=True)
-class Task:
+class Measurement:
     measure: Callable[[Trial], Row]
     source: Source
     settings: Settings
@@ -35,7 +35,7 @@ class Task:
         return all(row[limit] >= getattr(self.settings, limit) for limit in limits)
 
 
-def perform(task: Task) -> Row | str:
+def perform(task: Measurement) -> Row | str:
     """The row, or in one line why there is none."""
     notes: list[str] = []
     try:

@@ -13,7 +13,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ewmcp_scip.blas import THREAD_COUNTS
+from ewmcp_scip.runtime.blas import THREAD_COUNTS
 
 
 class Workers(ThreadPoolExecutor):

@@ -7,8 +7,8 @@ from ewmcp_scip import Instance, generators
 from ewmcp_scip.bounds import hybrid, transfers, ub2, ub3
 from ewmcp_scip.bounds.class_stars import class_star_bound
 from ewmcp_scip.bounds.clique_size import clique_size, excludes
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.coloring import ORDERS, color, reorder
+from ewmcp_scip.runtime.clock import Clock
 from tests.bounds.exact import optimum
 from tests.support import WEIGHTS, all_cliques, random_instance
 

@@ -11,8 +11,8 @@ import pytest
 import scipy.io
 
 from ewmcp_scip import InputError, InputWarning, read
-from ewmcp_scip.formats import cells
 from ewmcp_scip.formats.detection import PARSERS
+from ewmcp_scip.formats.text import cells
 from tests.formats.samples import SAMPLES, binary_dimacs, has_edges, load
 
 every_sample = pytest.mark.parametrize("name", SAMPLES)

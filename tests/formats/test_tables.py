@@ -3,7 +3,7 @@ import re
 import pytest
 
 from ewmcp_scip import InputError, InputWarning
-from ewmcp_scip.formats import cells, name_index
+from ewmcp_scip.formats.text import cells, name_index
 from tests.formats.samples import has_edges, load
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -10,8 +10,8 @@ import pytest
 import ewmcp_scip as ew
 from ewmcp_scip.generators import example
 from ewmcp_scip.jobs.bound import BOUNDS, ENGINES, UB1_FAMILY
-from ewmcp_scip.memory import TooLarge
 from ewmcp_scip.pricing import Oracle
+from ewmcp_scip.runtime.memory import TooLarge
 from tests.support import brute_force, random_instance
 
 PAPER = example("a")

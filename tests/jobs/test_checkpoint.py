@@ -9,7 +9,7 @@ import pytest
 
 import ewmcp_scip as ew
 from ewmcp_scip.generators import hamming, johnson
-from ewmcp_scip.jobs.checkpoint import _digest
+from ewmcp_scip.jobs.solve.checkpoint import _digest
 from tests.support import random_instance, start_ewmcp
 
 SAMPLE = Path(__file__).with_name("checkpoint_v1.json")  # Stopped midway through johnson(16, 2, 4).

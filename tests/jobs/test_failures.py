@@ -9,11 +9,12 @@ import sys
 import pytest
 
 import ewmcp_scip as ew
-from ewmcp_scip import blas, cli
-from ewmcp_scip.jobs import by_search
-from ewmcp_scip.jobs.checkpoint import Checkpoint
-from ewmcp_scip.search.podium import Podium
-from ewmcp_scip.search.walker import Walker
+from ewmcp_scip import cli
+from ewmcp_scip.jobs.solve import by_search
+from ewmcp_scip.jobs.solve.checkpoint import Checkpoint
+from ewmcp_scip.runtime import blas
+from ewmcp_scip.search.heuristic.local_search import LocalSearch
+from ewmcp_scip.search.tree.incumbents import Incumbents
 from tests.support import random_instance
 
 GRAPH = random_instance(3, 50, 0.7)
@@ -31,7 +32,7 @@ def tree_alone(monkeypatch):
     def walk(self, work):
         self.work += work
 
-    monkeypatch.setattr(Walker, "walk", walk)
+    monkeypatch.setattr(LocalSearch, "walk", walk)
 
 
 def failing(function, calls, error=MemoryError):
@@ -75,7 +76,7 @@ def test_a_clique_in_flight_is_not_lost(place, threads, optimum, tree_alone, mon
         on_clique = failing(id, calls) if place == "callback" else None
         with monkeypatch.context() as patch:
             if place == "search":
-                patch.setattr(Podium, "offer", failing(Podium.offer, calls))
+                patch.setattr(Incumbents, "submit", failing(Incumbents.submit, calls))
             try:
                 ew.solve(GRAPH, on_clique=on_clique, **options)
                 break

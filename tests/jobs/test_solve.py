@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ewmcp_scip as ew
-from ewmcp_scip.plugins.whole_search import WholeSearch
+from ewmcp_scip.plugins.callbacks.whole_search import WholeSearch
 from tests.support import (
     ROOT,
     SHARED,

@@ -14,7 +14,7 @@ import numpy as np
 from pyscipopt import SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, Model
 
 import ewmcp_scip as ew
-from ewmcp_scip.plugins import shared_rows
+from ewmcp_scip.plugins.solving import shared_rows
 from tests.plugins.enumerated import KINDS, LINEAR, Table, inequality
 from tests.plugins.helpers import quiet_model
 from tests.plugins.linear_models import ENTRIES, SINGLES, RestartOnce, by_hand

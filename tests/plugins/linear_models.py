@@ -12,7 +12,8 @@ import pytest
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model, quicksum
 
 import ewmcp_scip as ew
-from ewmcp_scip.plugins import shared_rows, tuning
+from ewmcp_scip.plugins.scip import tuning
+from ewmcp_scip.plugins.solving import shared_rows
 from tests.support import random_instance
 
 SINGLES = ["relaxator", "propagator", "branching", "heuristic", "separator", "search"]

@@ -3,7 +3,7 @@ from pyscipopt import Model
 
 import ewmcp_scip as ew
 from ewmcp_scip.plugins import Propagator, Relaxator
-from ewmcp_scip.plugins.solving import Solving
+from ewmcp_scip.plugins.solving.state import Solving
 from tests.plugins.helpers import heaviest, optimum, quiet_model
 from tests.plugins.linear_models import SINGLES, by_hand
 from tests.support import brute_force, random_instance

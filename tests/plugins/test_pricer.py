@@ -5,7 +5,7 @@ import pytest
 from pyscipopt import SCIP_PARAMSETTING, Model
 
 from ewmcp_scip import InputError
-from ewmcp_scip.plugins.pricer import IndependentSetPricer
+from ewmcp_scip.plugins.callbacks.pricer import IndependentSetPricer
 from ewmcp_scip.pricing import EXACT_PRICERS, Oracle
 
 GROETZSCH = nx.relabel_nodes(nx.mycielski_graph(4), "v{}".format)

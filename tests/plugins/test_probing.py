@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ewmcp_scip.plugins import subproblem
+from ewmcp_scip.plugins.node import subproblem
 from tests.support import WEIGHTS, all_cliques, random_instance
 
 

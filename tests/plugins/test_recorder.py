@@ -6,7 +6,7 @@ from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 from scipy.optimize import linprog
 
 from ewmcp_scip import InputError
-from ewmcp_scip.plugins.recorder import Recorder
+from ewmcp_scip.plugins.callbacks.recorder import Recorder
 
 RNG = np.random.default_rng(1)
 SIZES, VALUES = RNG.integers(10, 99, (4, 25)), RNG.integers(50, 99, 25)

@@ -3,9 +3,9 @@ from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Model, quicksum
 from pyscipopt.scip import Relax
 
 from ewmcp_scip.formulations import formulate
-from ewmcp_scip.plugins.guard import Guard
-from ewmcp_scip.plugins.objective_map import ObjectiveMap
-from ewmcp_scip.plugins.offer import offer
+from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
+from ewmcp_scip.plugins.scip.submitting import submit_cliques
 from tests.support import all_cliques, random_instance
 
 
@@ -38,14 +38,14 @@ def test_a_mapped_bound_is_the_dual_bound_of_a_scaled_and_shifted_objective(fact
     assert model.getDualbound() == pytest.approx(value)
 
 
-def test_offer_stores_cliques_only():
+def test_submit_stores_cliques_only():
     instance, model, stored = random_instance(0, 12, 0.6), Model(), []
     formulation = formulate(model, instance, "compact")
     model.setObjective(formulation.weight + quicksum(formulation.x), "maximize")
 
     def action():
-        stored.append(offer(model, {formulation: range(12)}))
-        stored.append(offer(model, {formulation: max(all_cliques(instance))[1]}))
+        stored.append(submit_cliques(model, {formulation: range(12)}))
+        stored.append(submit_cliques(model, {formulation: max(all_cliques(instance))[1]}))
         return {"result": SCIP_RESULT.CUTOFF}
 
     with_root(model, action)

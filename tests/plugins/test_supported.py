@@ -7,7 +7,7 @@ import pytest
 from pyscipopt import Model, quicksum
 
 import ewmcp_scip as ew
-from ewmcp_scip.plugins import shared_rows
+from ewmcp_scip.plugins.solving import shared_rows
 from tests.plugins.enumerated import KINDS, LINEAR, Table, row
 from tests.plugins.helpers import NotBoth, heaviest, optimum, quiet_model
 from tests.support import ROOT, all_cliques, brute_force, random_instance

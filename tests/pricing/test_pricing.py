@@ -2,9 +2,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from ewmcp_scip.clock import Clock
 from ewmcp_scip.pricing import EXACT_PRICERS, Oracle
 from ewmcp_scip.pricing.branching import BranchAndBound
+from ewmcp_scip.runtime.clock import Clock
 from tests.support import random_instance
 
 

@@ -12,7 +12,7 @@ from ewmcp_scip.coloring import color
 from ewmcp_scip.generators import example, hamming
 from ewmcp_scip.jobs.bound import ENGINES, UB1_FAMILY
 from ewmcp_scip.relaxations import family
-from ewmcp_scip.relaxations.problem import Problem, repair
+from ewmcp_scip.relaxations.program import SplitProgram, repair
 from tests.support import WEIGHTS, brute_force, random_instance
 
 LP_BOUNDS = (*UB1_FAMILY, "f1", "f11")
@@ -90,7 +90,7 @@ def test_any_point_is_repaired_into_a_valid_bound(weights):
     rng = np.random.default_rng(0)
     for seed in range(10):
         instance = random_instance(seed, 7, 0.5 + seed / 18, weights, vertex_weights=True)
-        problem = Problem.build(instance, family.non_edges(instance), k=7)
+        problem = SplitProgram.build(instance, family.non_edges(instance), k=7)
         sizes = problem.m, problem.sets.shape[0], problem.n
         junk = [rng.choice([np.nan, -1e9, 0, 0, 3e10, 1e12, np.inf], size) for size in sizes]
         assert repair(problem, *junk, size_price=1e11).value >= brute_force(instance)

@@ -9,6 +9,7 @@ import contextlib
 import dataclasses
 import dis
 import importlib
+import importlib.util
 import inspect
 import io
 import json
@@ -51,10 +52,16 @@ def public():
     names = {name: importlib.import_module(f"ewmcp_scip{name}").__all__ for name in PACKAGES}
     for module, members in (names | OTHERS).items():
         for name in members:
-            thing = getattr(importlib.import_module(f"ewmcp_scip{module}"), name)
+            thing = getattr(importlib.import_module(f"ewmcp_scip{_home(module)}"), name)
             yield (full := f"{module}.{name}"[1:]), None if name in RETURNED else thing
             if inspect.isclass(thing):
                 yield from ((f"{full}.{key}", member) for key, member in _members(thing))
+
+
+def _home(module):
+    """The manual gives no import path for the type of a recorder's points."""
+    moved = module == ".plugins.recorder" and importlib.util.find_spec("ewmcp_scip.runtime")
+    return ".plugins.callbacks.recorder" if moved else module
 
 
 def _members(kind):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.search import Rows, Search
-from ewmcp_scip.search.frontier import Frontier, State
+from ewmcp_scip.search.tree.frontier import Frontier, State
 from tests.support import WEIGHTS, all_cliques
 
 

@@ -110,7 +110,9 @@ def test_units_bound_every_clique(draw):
         for clique, weight in exact_weights(instance).items():
             units = int(in_units[np.ix_(clique, clique)].sum())
             assert scale.below(units + 1) >= (weight if instance.integral else float(weight)), seed
-            assert units >= scale.goal(weight - abs(weight) * 2 * TIE - Fraction(1, 10**400)), seed
+            assert units >= scale.cutoff(weight - abs(weight) * 2 * TIE - Fraction(1, 10**400)), (
+                seed
+            )
 
 
 @pytest.mark.parametrize("draw", KINDS)

@@ -4,23 +4,23 @@ import numpy as np
 import pytest
 
 from ewmcp_scip.search import Search
-from ewmcp_scip.search.frontier import Frontier
-from ewmcp_scip.search.pieces import Dealer, work_on
+from ewmcp_scip.search.parallel.pieces import Dealer, work_on
+from ewmcp_scip.search.tree.frontier import Frontier
 from tests.search.oracles import random_rows, solved
 from tests.support import random_instance
 
 
 def dealt_out(search, places, slots, rng):
     """Run a search's tree in tiny pieces. Returns the most that were out at once."""
-    dealer, running, most = Dealer(Frontier(search.sweep.roots, []), places, handling=3), [], 0
+    dealer, running, most = Dealer(Frontier(search.tree.roots, []), places, handling=3), [], 0
     while running or not dealer.empty:
         while not dealer.empty and len(running) < slots:
-            running.append(dealer.deal(search.sweep.goal, len(running), slots))
+            running.append(dealer.deal(search.tree.cutoff, len(running), slots))
         most = max(most, len(running))
-        report = work_on(search.problem, running.pop(rng.integers(len(running))))
+        report = work_on(search.rule, running.pop(rng.integers(len(running))))
         dealer.take_back(report)
         for members in report.cliques:
-            search.offer(search.problem.order[members].tolist())
+            search.submit(search.problem.order[members].tolist())
     return most
 
 
@@ -32,8 +32,8 @@ def test_no_clique_is_lost(weights, slots):
         rows = random_rows(seed, 45) if seed == 3 else None
         search = Search(instance, rows, top=6)
         dealt_out(search, 6, slots, np.random.default_rng(seed))
-        expected = solved(instance, rows, top=6).podium.cliques
-        assert [c.weight for c in search.podium.cliques] == [c.weight for c in expected]
+        expected = solved(instance, rows, top=6).incumbents.cliques
+        assert [c.weight for c in search.incumbents.cliques] == [c.weight for c in expected]
 
 
 def test_subtrees_are_split_until_more_workers_are_busy_than_there_are_roots():

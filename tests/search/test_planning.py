@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from ewmcp_scip.generators import hamming
-from ewmcp_scip.search import Search, worker
+from ewmcp_scip.search import Search
+from ewmcp_scip.search.pruning.coloring import worker
 from tests.search.oracles import feasible_cliques, random_rows, solved, with_hub
 from tests.support import WEIGHTS, brute_force, random_instance
 

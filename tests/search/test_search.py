@@ -84,14 +84,14 @@ def test_the_top_cliques_are_the_heaviest_saturated_ones(weights):
     for seed in range(24):
         instance = random_instance(seed, seed % 13, 0.4 + seed % 6 / 10, weights, seed % 2)
         rows = random_rows(seed, instance.n) if seed % 3 == 0 and instance.n else None
-        cliques = solved(instance, rows, top=5, threads=1 + seed % 2).podium.cliques
+        cliques = solved(instance, rows, top=5, threads=1 + seed % 2).incumbents.cliques
         assert [clique.weight for clique in cliques] == saturated_weights(instance, rows)[:5]
         assert len({clique.vertices for clique in cliques}) == len(cliques)
 
 
 def test_the_parts_of_a_large_clique_are_not_enumerated():
     search = solved(random_instance(0, 80, 1.0), top=3)
-    assert [len(clique.vertices) for clique in search.podium.cliques] == [80]
+    assert [len(clique.vertices) for clique in search.incumbents.cliques] == [80]
     assert search.nodes < 10_000
 
 

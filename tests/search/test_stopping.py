@@ -39,7 +39,7 @@ def test_a_bound_within_one_unit_of_a_clique_does_not_prove_it():
     weights = np.concatenate([[1.0, 1.0 + 1e-9], 0.9 * rng.random(98)])
     matching = Instance.from_edges(range(200), range(0, 200, 2), range(1, 200, 2), weights)
     search = without_local_search(matching)
-    search.offer([0, 1])
+    search.submit([0, 1])
     assert not search.problem.scale.whole
     assert search.bound >= weights[1]
     search.run()
@@ -57,10 +57,10 @@ def test_a_search_taken_up_from_its_state_again_and_again_misses_nothing(weights
             search = without_local_search(instance, rows, top=8, state=state, threads=1 + seed % 3)
             search.run(nodes=rng.integers(1, 30 + restarts))
             if seed % 2:
-                search.sweep.split()
+                search.tree.split()
             state, restarts = search.state(), restarts + 1
-        expected = solved(instance, rows, top=8).podium.cliques
-        assert [c.weight for c in search.podium.cliques] == [c.weight for c in expected]
+        expected = solved(instance, rows, top=8).incumbents.cliques
+        assert [c.weight for c in search.incumbents.cliques] == [c.weight for c in expected]
 
 
 def test_a_gap_over_one_with_negative_weights_keeps_the_bound_valid():
@@ -73,7 +73,7 @@ def test_a_gap_over_one_with_negative_weights_keeps_the_bound_valid():
 def test_a_bound_from_elsewhere_can_end_the_search():
     instance = random_instance(0, 20, 0.8)
     search = without_local_search(instance)
-    search.offer(solved(instance).best.vertices)
+    search.submit(solved(instance).best.vertices)
     search.tighten(brute_force(instance))
     assert (search.done, search.nodes) == (True, 0)
 
@@ -89,7 +89,9 @@ def test_only_a_hopeless_tree_is_given_up():
 def test_the_last_tenth_goes_to_the_bound_if_no_root_gets_finished():
     search = without_local_search(random_instance(0, 400, 0.9))
     search.run(nodes=3 * 10**6)
-    search.descent.estimate = lambda goal: 0.0  # As when the bound is close, and slow to close.
+    search.dual_bound.estimate = lambda cutoff: (
+        0.0
+    )  # As when the bound is close, and slow to close.
     assert not search.plan(elapsed=1, limit=math.inf)
     assert not search.plan(elapsed=8, limit=10)
     assert search.plan(elapsed=9.1, limit=10)

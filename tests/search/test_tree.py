@@ -12,7 +12,9 @@ import numpy as np
 import pytest
 
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.search import Rows, problem, scaling, worker
+from ewmcp_scip.search import Rows
+from ewmcp_scip.search.preprocessing import prepared, scaling
+from ewmcp_scip.search.pruning.coloring import worker
 from tests.search.oracles import feasible_cliques, random_rows, without_local_search
 from tests.support import brute_force, random_instance
 
@@ -33,7 +35,7 @@ def path_to(optimum, instance, rows=None, *, lane=np.int16, in_order=False):
     """The frames above the optimum. The first is the root's parent."""
     order = np.arange(instance.n, dtype=np.int32) if in_order else None
     search, paths = without_local_search(instance, rows, order, floor=optimum - 1), []
-    stack = search.sweep._workers[0]._stack
+    stack = search.tree._workers[0]._stack
     search.on_better = lambda _: paths.append(stack.frames[: stack.state[0]["depth"] + 1].copy())
     search.run()
     assert search.problem.scale.lane is lane
@@ -116,7 +118,7 @@ def test_a_copy_from_rows_too_wide_to_shuffle():
 
 def test_a_dense_graph_beyond_the_core():
     optimum, instance = planted(4200, 5, flawless=0.1, density=0.17)
-    assert problem.Problem(instance, None).graph.core_size == 4096
+    assert prepared.Prepared(instance, None).graph.core_size == 4096
     assert path_to(optimum, instance, in_order=True).vertex[1] == 4200
 
 
@@ -131,7 +133,7 @@ def test_random_graphs_with_and_without_plans_and_cores(n, density, weights, lan
     optimum, instance = enumerated(n, density, weights)
     for classes, core in itertools.product([42, 2], [4096, 5]):
         monkeypatch.setattr(worker, "_MANY_CLASSES", classes)
-        monkeypatch.setattr(problem, "_DENSE_CORE", core)
+        monkeypatch.setattr(prepared, "_DENSE_CORE", core)
         path = path_to(optimum, instance, lane=lane)
         assert is_planned(path).any() == (classes == 2)
         assert (path.vertex[1] >= core) == (core == 5)
@@ -188,7 +190,7 @@ def test_the_falling_bound_comes_down_to_the_optimum_and_no_further(unit):
         search, bounds = without_local_search(instance, floor=optimum - unit), []
         while not search.done:
             bounds.append(search.bound)
-            search.descent.advance(search.sweep, lambda: False)
+            search.dual_bound.advance(search.tree, lambda: False)
         assert bounds[0] > bounds[-1] == pytest.approx(optimum)
         assert min(bounds) >= optimum == pytest.approx(search.best.weight)
 

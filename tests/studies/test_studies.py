@@ -4,7 +4,7 @@ import pytest
 
 import ewmcp_scip as ew
 from ewmcp_scip import Instance, generators, studies
-from ewmcp_scip.studies import theory
+from ewmcp_scip.studies.paper import theory
 from tests.support import ROOT, SHARED, brute_force, needs_shared, random_instance, reference
 
 

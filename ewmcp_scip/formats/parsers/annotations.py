@@ -1,0 +1,91 @@
+"""What DIMACS has no line for, kept in comments above the `p` line, which other programs skip.
+
+    c ewmcp format 1
+    c ewmcp size 7
+    c ewmcp label 3 "Valjean"
+
+A label is JSON, with an array for a tuple.
+"""
+
+import json
+import re
+from collections.abc import Hashable, Iterator, Sequence
+from numbers import Integral
+from typing import Any
+
+from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.formats.text.decoding import Line, Text, is_count, quoted
+from ewmcp_scip.instance import Instance
+
+_VERSION = "1"
+_ANNOTATION = re.compile(rb"^[ \t]*c[ \t]+ewmcp[ \t]+(format|size|label)[ \t]+(.*)", re.M | re.I)
+
+
+def comments(instance: Instance) -> Iterator[str]:
+    yield f"c ewmcp format {_VERSION}\n"
+    if instance.clique_size is not None:
+        yield f"c ewmcp size {instance.clique_size}\n"
+    if instance.labels == range(1, instance.n + 1):
+        return
+    plain = [_to_json(label) for label in instance.labels]
+    if len(set(plain)) < instance.n:
+        raise InputError("two vertices have labels that are written the same")
+    for old, new in zip(instance.labels, plain, strict=True):
+        if old != new:
+            warn(f"labels such as {old!r} are written as text")
+            break
+    for vertex, label in enumerate(plain, 1):
+        if type(label) is not int or label != vertex:
+            yield f"c ewmcp label {vertex} {json.dumps(label)}\n"
+
+
+def labels(text: Text, problem: Line, n: int) -> Sequence[Hashable]:
+    named: dict[int, Hashable] = {}
+    for value, offset in _values(text, problem, "label"):
+        try:
+            number, label = value.split(maxsplit=1)
+            named[range(1, n + 1).index(int(number))] = _from_json(json.loads(label))
+        except (ValueError, RecursionError):
+            raise _error(text, offset, f"{quoted(value)} is not a vertex and its label") from None
+    if not named:
+        return range(1, n + 1)
+    found = [named.get(vertex, vertex + 1) for vertex in range(n)]
+    if len(set(found)) < n:
+        raise text.error(None, "two vertices have the same label")
+    return found
+
+
+def clique_size(text: Text, problem: Line) -> int | None:
+    for value, offset in _values(text, problem, "size"):
+        if not is_count(value):
+            raise _error(text, offset, f"{quoted(value)} is not a clique size")
+        return int(value)
+    return None
+
+
+def _values(text: Text, problem: Line, kind: str) -> Iterator[tuple[str, int]]:
+    for match in _ANNOTATION.finditer(text.data, 0, problem.start):
+        key, value = match[1].decode().lower(), match[2].decode().strip()
+        if key == "format" and value != _VERSION:
+            raise _error(text, match.start(), f"format {quoted(value)} needs a newer ewmcp")
+        if key == kind:
+            yield value, match.start()
+
+
+def _error(text: Text, offset: int, cause: str) -> InputError:
+    return text.error(text.line_at(offset), cause)
+
+
+def _to_json(label: Hashable) -> Hashable:
+    if label is None or isinstance(label, bool | str | float):
+        return label
+    if isinstance(label, Integral):
+        return int(label)
+    return tuple(map(_to_json, label)) if isinstance(label, tuple) else str(label)
+
+
+def _from_json(value: Any) -> Hashable:
+    if isinstance(value, dict):
+        raise ValueError
+    return tuple(map(_from_json, value)) if isinstance(value, list) else value

@@ -1,0 +1,1 @@
+"""What a table means: a list of edges or a matrix, and which columns are which."""

@@ -1,0 +1,113 @@
+"""Edge lists: two ends and perhaps a weight in each row."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ewmcp_scip.formats.listing import Listing, narrowed, warn
+from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.tables.columns import folded
+from ewmcp_scip.formats.tables.edge_layout import Layout, layout
+from ewmcp_scip.formats.tables.labels import Vertices, doubt_spellings
+from ewmcp_scip.formats.tables.table import TextTable, sniff
+from ewmcp_scip.formats.text.cells import CellRows
+from ewmcp_scip.formats.text.decoding import Text, quoted
+from ewmcp_scip.formats.text.delimited import split
+
+# As KONECT, Network Repository and SNAP begin their files.
+_DIRECTED = re.compile(
+    rb"^[#%][ \t]*(asym|directed)\b(?![ \t]*[:=]?[ \t]*(no|false|0))", re.I | re.M
+)
+_ATTRIBUTES = re.compile(rb"[ \t]\{(?:'[^{\n]*)?\}[ \t]*$", re.M)
+
+
+def parse(text: Text, options: Options) -> Listing:
+    if _ATTRIBUTES.search(text.data, 0, text.data.find(b"\n", 1 << 12) + 1 or len(text.data)):
+        text, options = _without_attributes(text, options), replace(options, weight=None)
+    table = sniff(text, options)
+    found = layout(table, options)
+    listing = _edges(table, found, options)
+    doubt_spellings(text, listing.labels)
+    if options.header is None and not found.names:
+        _doubt_first_row(listing, table.rows[found.first])
+    top = text.data[: 1 << 12]
+    return replace(listing, directed=listing.directed or _DIRECTED.search(top) is not None)
+
+
+def _edges(table: TextTable, found: Layout, options: Options) -> Listing:
+    tail, head, weight = found.columns
+    weight = None if options.by_rule else weight
+    vertices, numbers = Vertices(), table.numbers(options)
+    weights, lines, directed, count = [np.zeros(0)], [np.zeros(0, np.int32)], False, 0
+    for rows in filter(len, split(table.text, table.delimiter, table.line_above(found.first))):
+        count += len(rows)
+        options.check_size(table.text.place(), edges=count)
+        _check_shape(rows, found, max(tail, head, weight or 0) + 1, options)
+        ends = rows.columns(tail, head)
+        for i in np.flatnonzero(ends.widths == 0)[:1]:
+            raise ends.error(i, "an end of the edge is missing")
+        vertices.add(ends)
+        lines.append(narrowed(rows.lines))
+        if weight is not None:
+            weights.append(numbers.column(rows.column(weight)))
+        directed = directed or _has_arcs(rows, found.names)
+    labels, positions, integers = vertices.finish()
+    return Listing(
+        labels,
+        positions[::2],
+        positions[1::2],
+        None if weight is None else np.concatenate(weights),
+        np.concatenate(lines),
+        name=table.text.name,
+        directed=directed,
+        numbers=None if integers is None else integers + (integers[0] == 0),
+    )
+
+
+def _check_shape(rows: CellRows, found: Layout, needed: int, options: Options) -> None:
+    """A row too long may be a name with a delimiter in it, which would shift the weight."""
+    expected = "two ends and a weight" if needed > 2 else "two ends"
+    if not found.names and rows.counts[0] < needed:
+        expected += " (--header skips a first line)"
+    rows.require(rows.counts >= needed, expected)
+    if options.columns is None:
+        rows.require(rows.counts <= found.width, f"{found.width} cells, or a choice by --columns")
+
+
+def _has_arcs(rows: CellRows, names: list[str]) -> bool:
+    """Gephi marks arcs in a column called Type."""
+    for j in (j for j, name in enumerate(names) if folded(name) == "type"):
+        cells = rows[rows.counts > j].column(j)
+        return "directed" in map(str.lower, cells[cells.widths == len("directed")].words())
+    return False
+
+
+def _without_attributes(text: Text, options: Options) -> Text:
+    """NetworkX writes `a b {'weight': 3}`."""
+    name = re.escape((options.weight or "weight").encode())
+    value = re.compile(rb"[{ ]'%s': (?:np\.\w+\()?([^,})]*)" % name)
+    if options.weight and not value.search(text.data):
+        raise text.error(None, f"no edge has the attribute {options.weight!r}")
+
+    def weight(attributes: re.Match[bytes]) -> bytes:
+        found = value.search(attributes[0])
+        return b" " + found[1] if found else b""
+
+    return replace(text, data=_ATTRIBUTES.sub(weight, text.data))
+
+
+def _doubt_first_row(listing: Listing, row: list[str]) -> None:
+    """Without weights, a header or a line of counts looks like an edge."""
+    if len(row) > 2 or len(listing.tails) < 3:
+        return
+    u, v = listing.pair(0)
+    if listing.numbers is None:
+        ends = [listing.tails[0], listing.heads[0]]
+        doubtful = not (np.isin(listing.tails[1:], ends) | np.isin(listing.heads[1:], ends)).any()
+    else:
+        last = listing.labels[max(listing.tails[1:].max(), listing.heads[1:].max())]
+        doubtful = v == len(listing.tails) - 1 and u in (last, int(str(last)) + 1)
+    if doubtful:
+        advice = "say --header or --no-header"
+        warn(f"{listing.where(0)}{quoted(' '.join(row))} is read as an edge; {advice}")

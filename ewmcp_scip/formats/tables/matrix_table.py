@@ -1,0 +1,140 @@
+"""Square weight matrices in CSV and the like, with labels above, beside, both or neither."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ewmcp_scip.formats.listing import Edges, Listing
+from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.tables import columns
+from ewmcp_scip.formats.tables.labels import loosely, repeated, typed
+from ewmcp_scip.formats.tables.matrices import evened
+from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, TextTable, sniff
+from ewmcp_scip.formats.text.decoding import Text, quoted
+from ewmcp_scip.formats.text.delimited import split
+from ewmcp_scip.formats.text.numbers import is_number
+
+_DASHES = ("", "-", "\u2013", "\u2014")
+
+
+class Frame(NamedTuple):
+    first: int  # The first row of numbers.
+    n: int
+    names: list[str] | None  # Above the columns.
+    beside: bool  # Whether each row begins with its name.
+
+
+def is_matrix(text: Text, options: Options) -> bool:
+    if options.columns is not None or options.weight is not None:
+        return False
+    table = sniff(text, options)
+    if _labelled(table):
+        return True
+    frame = _plain(table, options)
+    body = [row[frame.beside :] for row in table.rows[frame.first :]]
+    square = len(body) == frame.n if table.complete else len(body) < frame.n
+    if not square or frame.n < 3 or not all(len(row) == frame.n and _numeric(row) for row in body):
+        return False
+    if frame.names and (columns.named_ends(frame.names) or columns.named_weights(frame.names)):
+        return False
+    if frame.n > 4 or not table.complete:
+        return True
+    diagonal = {row[i] for i, row in enumerate(body)}
+    if len(diagonal) == 1 and body == [list(column) for column in zip(*body, strict=True)]:
+        return True
+    if all(not cell.strip("0.,") for cell in diagonal):
+        advice = "say --format matrix or --format edges"
+        raise text.error(None, f"these {frame.n} rows may be a matrix or an edge list; {advice}")
+    return False
+
+
+def parse(text: Text, options: Options) -> Listing:
+    table = sniff(text, options)
+    frame = (options.header is not False and _labelled(table)) or _plain(table, options)
+    options.check_size(text.place(), frame.n)
+    if frame.names and (twice := repeated(frame.names)) is not None:
+        line = table.lines[frame.first - 1].number
+        raise text.error(line, f"two columns are called {quoted(twice)}")
+    key = loosely if repeated([loosely(name) for name in frame.names or ()]) is None else str
+    position = {key(name): j for j, name in enumerate(frame.names or ())}
+    names = dict(enumerate(frame.names or ()))
+    edges, numbers = Edges(text, options), table.numbers(options)
+    count, above, below = 0, False, False
+    for rows in split(table.text, table.delimiter, table.line_above(frame.first)):
+        rows.require(rows.counts <= frame.n + frame.beside, f"{frame.n} weights")
+        vertices = np.arange(count, count + len(rows))
+        rows.require(vertices < frame.n, f"no more than {frame.n} rows")
+        count += len(rows)
+        beside = rows.column(0).words() if frame.beside else []
+        if beside and frame.names:
+            vertices = np.array([position.pop(key(name), -1) for name in beside])
+            rows.require(vertices >= 0, "a row named after a column that has no row yet")
+        names.update(zip(vertices.tolist(), beside, strict=False))
+        if table.delimiter == " ":  # Spaces cannot show which cell is empty.
+            lengths = rows.counts - frame.beside
+            whole = (lengths == frame.n) | (lengths == vertices) | (lengths == vertices + 1)
+            rows.require(whole, f"{frame.n} weights")
+        cells, row, column = rows.flat()
+        given = (column >= frame.beside) & ~cells.among(_DASHES)
+        cells, tails, heads = cells[given], vertices[row[given]], column[given] - frame.beside
+        above |= bool((tails < heads).any())
+        below |= bool((tails > heads).any())
+        weights = numbers.column(cells)
+        kept = (weights != 0) | ((tails != heads) & options.zero_edges)
+        edges.add(tails[kept], heads[kept], weights[kept], cells.lines[kept])
+    if count < frame.n:
+        cause = f"the matrix has {frame.n} columns but {count} rows; is the file truncated?"
+        raise text.error(text.last_line, cause)
+    if (twice := repeated(list(names.values()))) is not None:
+        raise text.error(None, f"two rows are called {quoted(twice)}")
+    labels = typed(list(names.values())) or range(1, frame.n + 1)
+    # A triangle that is left blank says nothing against the other one.
+    return evened(replace(edges.listing(labels), mirrored=above and below))
+
+
+def _labelled(table: TextTable) -> Frame | None:
+    """A header whose names also begin the rows below it, with or without a cell in the corner."""
+    for i, header in enumerate(table.rows[: min(MOST_TITLE_ROWS, len(table.rows) - 1)]):
+        body = table.rows[i + 1 :]
+        beside = {loosely(row[0]) for row in body}
+        if len(header) < 2 or "" in beside or not any(_numeric(row[1:]) for row in body):
+            continue
+        names = header if loosely(header[0]) in beside else header[1:]
+        if is_number(header[0]) and (names is not header or len(names) < 4):
+            continue
+        longest = max(map(len, body)) - 1
+        known = len(beside & set(map(loosely, names)))
+        # A faulty matrix, say with a row of totals, is still one: the error should say so.
+        matching = len(body) <= len(names) if known == len(body) else known >= max(3, len(body) - 1)
+        if names is header and all(map(is_number, header)):
+            matching = matching and longest == len(names)
+        cornered = not header[0] and len(body) == len(names) and not _is_index(body, header)
+        cornered = cornered and all(_numeric(row[1:]) for row in body)
+        if len(names) > 1 and (cornered or (matching and (len(body) > 1 or not header[0]))):
+            return Frame(i + 1, len(names), names, True)
+    return None
+
+
+def _is_index(body: list[list[str]], header: list[str]) -> bool:
+    """Whether the first column numbers the rows of an edge list, as pandas and R write it."""
+    return bool(columns.named_ends(header)) or all(is_number(row[0]) for row in body)
+
+
+def _plain(table: TextTable, options: Options) -> Frame:
+    """Names above or beside, or none."""
+    rows = table.rows
+    width = max(map(len, rows[-max(1, len(rows) // 2) :]))
+    first = next((i for i, row in enumerate(rows) if len(row) > 1 and _numeric(row[1:])), 0)
+    first = 1 if options.header and not first else first
+    width = max([width, *map(len, rows[first:])])
+    beside = not all(_numeric(row[:1]) for row in rows[first:])
+    above = rows[first - 1] if first else []
+    if beside and len(above) == width:
+        above = above[1:]
+    n = width - beside
+    return Frame(first, n, above if len(above) == n else None, beside)
+
+
+def _numeric(cells: list[str]) -> bool:
+    return all(cell in _DASHES or is_number(cell) for cell in cells[:50])

@@ -1,0 +1,157 @@
+"""What the first lines of a table show: its delimiter, its comments and the shape of its rows."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import islice, takewhile
+
+from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.text.decoding import Line, Text, quoted
+from ewmcp_scip.formats.text.delimited import SPACE, split_line, split_lines
+from ewmcp_scip.formats.text.numbers import Numbers, is_number
+
+MOST_TITLE_ROWS = 30
+
+_DELIMITERS = ("\t", ";", ",", "|", SPACE)  # By precedence.
+_NAMED = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
+_SAMPLE_LINES, _SAMPLE_BYTES = 200, 1 << 18
+_EXCEL_HINT = re.compile(rb'\s*"?sep=([\t -~])"?[ ,;]*$', re.I | re.M)
+# A marker that stands apart starts a comment. One that touches a word may start a name: #python.
+_SURE_COMMENT = re.compile(rb"^[ \t]*(?:[#%]|//)(?:[ \t#%=*!-].*)?$", re.M)
+_LIKELY_COMMENT = re.compile(rb"^[ \t]*(?:[#%]|//).*", re.M)
+_END_COMMENT = re.compile(rb'("[^"\n]*"?)|[ \t][#%](?:[ \t].*)?$', re.M)
+_MARKERS = ("#", "%", "//")
+
+
+@dataclass(frozen=True)
+class TextTable:
+    text: Text  # Its comments are blank lines.
+    delimiter: str
+    lines: list[Line]  # Where the first rows with cells end.
+    rows: list[list[str]]  # Their cells.
+    complete: bool  # Whether these are all.
+
+    def numbers(self, options: Options) -> Numbers:
+        return Numbers(self.text, options.decimal, self.delimiter == ";")
+
+    def line_above(self, row: int) -> Line | None:
+        return self.lines[row - 1] if row else None
+
+
+def usual_width(rows: Iterable[list[str]]) -> int:
+    counts = Counter(len(row) for row in rows if len(row) > 1)
+    return max(counts, key=lambda width: (counts[width], width), default=0)
+
+
+def sniff(text: Text, options: Options) -> TextTable:
+    delimiter = _asked(options.delimiter)
+    if hint := _EXCEL_HINT.match(text.data):
+        delimiter = delimiter or hint[1].decode()
+        text = replace(text, data=b"\n" * hint[0].count(b"\n") + text.data[hint.end() :])
+    markers = _MARKERS if options.comments is None else tuple(options.comments)
+    text = _without(_SURE_COMMENT if options.comments is None else _pattern(markers), text, markers)
+    sample = [_raw(text, line) for line in _sample(text)]
+    delimiter = delimiter or _best(
+        [line for line in sample if not line.startswith(markers)] or sample
+    )
+    if delimiter == SPACE and options.comments is None:
+        text = _without(_END_COMMENT, text, markers)
+    table = _table(text, delimiter)
+    if options.comments is None and not _has_marked_names(table):
+        table = _without_likely_comments(table)
+    if not table.rows:
+        raise text.error(None, "the file has no edges, only comments or empty cells")
+    return table
+
+
+def _asked(delimiter: str | None) -> str | None:
+    if delimiter is None:
+        return None
+    chosen = _NAMED.get(delimiter.lower(), delimiter)
+    if len(chosen) != 1 or not chosen.isascii() or chosen in '"\r\n\0':
+        raise InputError(f"the delimiter must be one character, tab or space, not {delimiter!r}")
+    return chosen
+
+
+def _pattern(markers: tuple[str, ...]) -> re.Pattern[bytes]:
+    return re.compile(rf"^[ \t]*(?:{'|'.join(map(re.escape, markers))}).*".encode(), re.M)
+
+
+def _without(comment: re.Pattern[bytes], text: Text, markers: tuple[str, ...]) -> Text:
+    """Comments mostly stand at the top, so the slow search stops after the last marker.
+
+    What the pattern captures is no comment, and stays.
+    """
+    last = max((text.data.rfind(marker.encode()[:1]) for marker in markers), default=-1)
+    if last < 0:
+        return text
+    end = text.data.index(b"\n", last)
+    head, found = comment.subn(rb"\1" if comment.groups else b"", text.data[:end])
+    return replace(text, data=b"".join([head, memoryview(text.data)[end:]])) if found else text
+
+
+def _raw(text: Text, line: Line) -> str:
+    """Unstripped, since a tab at the start ends an empty cell."""
+    return text.data[line.start : line.end - 1].decode()
+
+
+def _sample(text: Text) -> list[Line]:
+    lines = text.lines()
+    top = list(islice(lines, 5))
+    near = takewhile(lambda line: line.start < top[0].start + _SAMPLE_BYTES, lines)
+    return top + list(islice(near, _SAMPLE_LINES))
+
+
+def _table(text: Text, delimiter: str) -> TextTable:
+    sample = _sample(text)
+    cut = [
+        (sample[i], row) for i, row in split_lines([_raw(text, line) for line in sample], delimiter)
+    ]
+    lines, rows = [line for line, row in cut if row], [row for _, row in cut if row]
+    complete = not sample or next(text.lines(after=sample[-1]), None) is None
+    return TextTable(text, delimiter, lines, rows, complete)
+
+
+def _best(sample: list[str]) -> str:
+    """The delimiter that cuts most lines, with a number after two names, into rows alike."""
+    cuts = {each: [split_line(line, each) for line in sample] for each in _DELIMITERS}
+    cuts[SPACE] = [row for row in cuts[SPACE] if not any(map(_holds_delimiter, row[:2]))]
+    cuts = {each: [row for row in rows if len(row) > 1] for each, rows in cuts.items()}
+    most = max(map(len, cuts.values()))
+
+    def score(delimiter: str) -> tuple[bool, bool, int]:
+        rows, width = cuts[delimiter], usual_width(cuts[delimiter])
+        stop = 3 if delimiter == SPACE else None
+        weighted = sum(any(map(is_number, row[2:stop])) for row in rows)
+        alike = sum(len(row) == width for row in rows)
+        return 2 * len(rows) >= most, 2 * weighted >= max(len(rows), most, 1), alike
+
+    return max(_DELIMITERS, key=score)
+
+
+def _holds_delimiter(word: str) -> bool:
+    return " " not in word and any(each in word for each in ";,|") and not is_number(word)
+
+
+def _has_marked_names(table: TextTable) -> bool:
+    return any(len(row) > 1 and len(row[1]) > 1 and row[1][0] in "#%" for row in table.rows)
+
+
+def _without_likely_comments(table: TextTable) -> TextTable:
+    text = _without(_LIKELY_COMMENT, table.text, _MARKERS)
+    if text is table.text:
+        return table
+    rest = _table(text, table.delimiter)
+    shape = [is_number(cell) for cell in rest.rows[-1][1:]] if rest.rows else None
+    for match in _LIKELY_COMMENT.finditer(table.text.data):
+        line = match[0].decode()
+        if [is_number(cell) for cell in split_line(line, table.delimiter)[1:]] == shape:
+            place = text.place(table.text.line_at(match.start()))
+            warn(
+                f"{place}skipped {quoted(line)} as a comment; if it is an edge, give --comments ''"
+            )
+            break
+    return rest

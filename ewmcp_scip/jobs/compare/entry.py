@@ -1,0 +1,114 @@
+"""Every bound beside those that SCIP and CP-SAT reach by themselves."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, Unpack
+
+from ewmcp_scip.coloring import ColoringChoice
+from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
+from ewmcp_scip.instance import Instance
+from ewmcp_scip.jobs.bound import BOUNDS, Job
+from ewmcp_scip.jobs.compare.solver_rows import cpsat_rows, scip_rows
+from ewmcp_scip.jobs.comparison import Comparison, Row
+from ewmcp_scip.jobs.solve import solve
+from ewmcp_scip.jobs.tolerance import margin, widened
+from ewmcp_scip.runtime.memory import TooLarge
+
+__all__ = ["Comparison", "Row", "compare"]
+
+Rowmaker = Callable[[str], list[Row]]
+
+
+@takes_graph
+def compare(
+    graph: Any,
+    time_limit: float = 10.0,
+    *,
+    coloring: ColoringChoice = "dsatur",
+    plugins: str = "all",
+    seed: int = 0,
+    threads: int | None = None,
+    on_row: Callable[[Row], object] = lambda row: None,
+    **reading: Unpack[ReaderOptions],
+) -> Comparison:
+    """Run each bound and solver for at most `time_limit` seconds, and call `on_row` as each ends.
+
+    `plugins` is "all" or "bounds", for the runs of SCIP that have them. A run that is too large or
+    fails costs its own row only. Ctrl-C gives the rows so far, with `interrupted` set.
+    `threads` is for the clique and the bounds by name; SCIP and CP-SAT use one.
+    """
+    if plugins not in ("all", "bounds"):
+        raise InputError(f"unknown plugins {plugins!r}; choose all or bounds")
+    instance = as_instance(graph, **reading)
+    job = Job(instance, ["ub2"], coloring, seed=seed, time_limit=time_limit, threads=threads)
+    rows: list[Row] = []
+    try:
+        for name, run in _runs(job, plugins, time_limit):
+            for row in _attempt(name, run):
+                if rows and name not in BOUNDS and rows[0].status != "optimal":
+                    row = _with_margin(row, instance)
+                rows.append(_beside(rows[0] if rows else row, row))
+                on_row(rows[-1])
+            if row.status == "interrupted":
+                raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        return Comparison(tuple(rows), time_limit, interrupted=True)
+    return Comparison(tuple(rows), time_limit)
+
+
+def _runs(job: Job, plugins: str, limit: float) -> Iterator[tuple[str, Rowmaker]]:
+    shared: dict[str, Any] = {"instance": job.instance, "limit": limit, "seed": job.seed}
+    yield "clique", partial(_clique_rows, job=job)
+    for name in BOUNDS:
+        yield name, partial(_bound_rows, job=job)
+    for solver, level in (("scip", "none"), ("scip+plugins", plugins)):
+        for kind in ("f1", "f11"):
+            yield f"{solver} {kind}", partial(scip_rows, formulation=kind, plugins=level, **shared)
+    yield "cp-sat f11", partial(cpsat_rows, **shared)
+
+
+def _clique_rows(name: str, job: Job) -> list[Row]:
+    result = solve(job.instance, job.time_limit, job.threads, seed=job.seed)
+    return [Row(name, result.weight, result.seconds, result.status)]
+
+
+def _bound_rows(name: str, job: Job) -> list[Row]:
+    job.check_size(name)
+    found = job.run(name)
+    return [Row(name, found.value, found.seconds, found.status)]
+
+
+def _attempt(name: str, run: Rowmaker) -> list[Row]:
+    try:
+        return run(name)
+    except (TooLarge, MemoryError) as error:
+        status, note = "too_large", str(error)
+    except TimeoutError as error:
+        status, note = "time_limit", str(error)
+    except InputError as error:
+        status, note = "refused", str(error)
+    except Exception as error:  # PySCIPOpt raises a bare Exception when its LP solver fails.
+        status, note = "failed", f"{type(error).__name__}: {error}"
+    return [Row(name, None, None, status, " ".join(note.split()))]
+
+
+def _with_margin(row: Row, instance: Instance) -> Row:
+    """Without the optimum to hold it against, a solver's figure is a bound only with a margin."""
+    if row.value is None:
+        return row
+    return replace(row, value=float(widened(row.value, margin(instance), instance)))
+
+
+def _beside(best: Row, row: Row) -> Row:
+    """Add the ratio. Tolerances can put a solver's figure under the clique itself."""
+    if row.status == "infeasible" and best.value is not None:
+        return Row(row.name, None, row.seconds, "failed", "it found no clique, but there is one")
+    if row.value is None or best.value is None:
+        return row
+    if row.value < best.value - 1e-6 * abs(best.value) - 1e-9 * (best.value == 0):
+        note = f"it gave {row.value:.6g}, which is below the best clique"
+        return Row(row.name, None, row.seconds, "failed", note)
+    value = max(row.value, best.value)
+    return replace(row, value=value, ratio=value / best.value if best.value > 0 else None)

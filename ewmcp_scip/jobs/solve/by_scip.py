@@ -1,0 +1,134 @@
+"""A solve in which SCIP owns the tree: with our bounds, or with no plugins at all."""
+
+import math
+from typing import Any
+
+from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
+
+from ewmcp_scip.formulations import Formulation, formulate
+from ewmcp_scip.jobs.solve.model import OutOfTime, ask, new_model, poll, prepare
+from ewmcp_scip.jobs.solve.requirements import Requirements
+from ewmcp_scip.jobs.solve.run import Run, SolverState
+from ewmcp_scip.jobs.tolerance import margin, widened
+from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.runtime import blas
+from ewmcp_scip.search import Search
+from ewmcp_scip.search.tree.incumbents import Clique
+
+_EVENTS = SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPSOLVED
+
+
+def solve_by_scip(requirements: Requirements, run: Run, start: list[int] | None) -> SolverState:
+    # Imported here, since the default solve has no use for them.
+    from ewmcp_scip.plugins.entry import extend
+    from ewmcp_scip.relaxations.scip import run_scip
+
+    graph, factor = prepare(requirements.graph, run)
+    model, name = new_model(run), run.options.formulation
+    try:
+        if run.options.plugins == "bounds":
+            clique, _ = extend(model, graph, name, "bounds", poll=lambda: poll(run))
+        else:
+            clique = formulate(model, graph, name, poll=lambda: poll(run))
+    except OutOfTime:
+        return run.salvage(requirements)
+    ask(model, requirements, dict(enumerate(clique.x)), clique.weight)
+    if start is not None:
+        solution = model.createSol()
+        clique.assign(solution, start)
+        model.addSol(solution)
+    model.setParam("limits/gap", run.options.gap)
+    observer = _Observer(requirements, run, clique, factor)
+    observer.include(model)
+    with blas.limited(1):
+        if not run_scip(model, run):
+            return run.salvage(requirements)
+    observer.guard.check()
+    return observer.conclude()
+
+
+class _Observer(Eventhdlr):
+    """Keeps SCIP's state, which cannot be asked for if SCIP overruns its time in an LP."""
+
+    def __init__(
+        self, requirements: Requirements, run: Run, clique: Formulation, factor: float
+    ) -> None:
+        self._requirements, self._run, self._clique, self._factor = (
+            requirements,
+            run,
+            clique,
+            factor,
+        )
+        self._margin = margin(requirements.graph, factor)
+        run.reached = run.salvage(requirements)
+
+    @property
+    def outcome(self) -> SolverState:
+        return self._run.salvage(self._requirements)
+
+    def include(self, model: Model) -> None:
+        model.includeEventhdlr(self, "observer", "follows the bounds")
+        self.guard = Guard.of(model)
+        self.guard.raises_later = True
+
+    def eventinit(self) -> None:
+        self.model.catchEvent(_EVENTS, self)
+
+    def eventexec(self, event: Any) -> None:
+        self.guard.call(lambda: self._observe(event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND), None)
+
+    def _observe(self, has_new_solution: bool) -> None:
+        if has_new_solution:
+            self._take_solution()
+        else:
+            self._take_bound()
+        self._run.report(self._requirements, lambda: self.outcome)
+
+    def _take_solution(self) -> None:
+        solution = self.model.getBestSol()
+        vertices = [v for v, x in enumerate(self._clique.x) if solution[x] > 0.5]
+        # What SCIP takes for better may be worse.
+        if self._requirements.verified(vertices).weight > self._weight:
+            self._run.reached = self.outcome._replace(cliques=[vertices])
+            self._run.announce(self._requirements, vertices)
+
+    @property
+    def _weight(self) -> float:
+        cliques = self.outcome.cliques
+        return self._requirements.verified(cliques[0]).weight if cliques else -math.inf
+
+    def _take_bound(self) -> None:
+        dual, bound = self.model.getDualbound(), self.outcome.bound
+        if not self.model.isInfinity(abs(dual)):
+            bound = min(bound, widened(dual / self._factor, self._margin, self._requirements.graph))
+        self._run.reached = self.outcome._replace(bound=bound, nodes=self.model.getNTotalNodes())
+
+    def conclude(self) -> SolverState:
+        """SCIP's verdict if it stands with the margin, and else that of the exact search."""
+        status = self.model.getStatus()
+        if self.model.getNSols():
+            self._take_solution()
+        self._take_bound()
+        outcome, weight = self.outcome, self._weight
+        if status not in ("optimal", "infeasible", "gaplimit"):
+            return outcome
+        if outcome.cliques and outcome.bound - weight <= self._run.options.gap * abs(weight):
+            return outcome._replace(finished=True)
+        return _confirm(self._requirements, self._run, outcome)
+
+
+def _confirm(requirements: Requirements, run: Run, outcome: SolverState) -> SolverState:
+    search = Search(
+        requirements.graph, requirements.rows, threads=run.options.threads, gap=run.options.gap
+    )
+    for vertices in outcome.cliques:
+        search.submit(vertices)
+
+    def take(clique: Clique) -> None:
+        run.reached = outcome._replace(cliques=[clique.vertices])
+        run.announce(requirements, clique.vertices)
+
+    search.on_better = take
+    search.run(stop=lambda: run.expired)
+    cliques = [clique.vertices for clique in search.incumbents.cliques]
+    return SolverState(cliques, min(search.bound, outcome.bound), outcome.nodes, search.done)

@@ -1,0 +1,155 @@
+"""The default solve: a SCIP model whose relaxator is the search."""
+
+import math
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import cache
+
+import numpy as np
+
+from ewmcp_scip.bounds import hybrid
+from ewmcp_scip.formulations import formulate
+from ewmcp_scip.generators import random_graph
+from ewmcp_scip.jobs.solve.checkpoint import Checkpoint
+from ewmcp_scip.jobs.solve.model import OutOfTime, ask, new_model, poll, prepare
+from ewmcp_scip.jobs.solve.requirements import Requirements
+from ewmcp_scip.jobs.solve.run import Run, SolverState
+from ewmcp_scip.jobs.solve.side_bound import SideBound
+from ewmcp_scip.plugins.callbacks.whole_search import Answer, WholeSearch
+from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.runtime.clock import compilation
+from ewmcp_scip.runtime.cluster import connected
+from ewmcp_scip.search import Search
+from ewmcp_scip.search.shares import WARM_UP
+
+
+def solve_by_search(requirements: Requirements, run: Run, start: list[int] | None) -> SolverState:
+    options, compiled = run.options, compilation.seconds
+    checkpoint = None
+    if options.checkpoint is not None:
+        checkpoint = Checkpoint(options.checkpoint, requirements, options)
+    with ExitStack() as stack:
+        client = None
+        if options.scheduler is not None:
+            client = stack.enter_context(connected(options.scheduler))
+        search = Search(
+            requirements.graph,
+            requirements.rows,
+            threads=options.threads,
+            seed=options.seed,
+            top=options.top or 1,
+            gap=options.gap,
+            state=checkpoint.load() if checkpoint else None,
+            client=client,
+        )
+        job = _Job(requirements, run, search, checkpoint)
+        try:
+            if start is not None:
+                search.submit(start)
+            if compilation.seconds > compiled:
+                _compile_the_rest()
+            search.on_better = lambda clique: run.announce(requirements, clique.vertices)
+            if search.best and search.best.vertices:
+                search.on_better(search.best)
+            job.solve()
+            return job.outcome()
+        except BaseException as error:
+            run.fail(error)
+            run.attempt(job.rescue)
+            raise
+
+
+@cache
+def _compile_the_rest() -> None:
+    """The first solve also compiles what only long ones need, so that no later solve stalls."""
+    for graph in (random_graph(60, 0.8), random_graph(60, 0.01)):
+        search = Search(graph)
+        search.run(nodes=10)
+        search.state()
+        hybrid(graph)
+
+
+class _Job:
+    def __init__(
+        self, requirements: Requirements, run: Run, search: Search, checkpoint: Checkpoint | None
+    ) -> None:
+        self._requirements, self._run, self._search = requirements, run, search
+        self._checkpoint = checkpoint
+        self._side_bound = SideBound(requirements.graph, run.options.seed)
+        self._bound = math.inf  # The latest that was taken from a sound search.
+
+    def outcome(self) -> SolverState:
+        search = self._search
+        cliques = [clique.vertices for clique in search.incumbents.cliques]
+        return SolverState(cliques, search.bound, search.nodes, search.done)
+
+    def rescue(self) -> None:
+        """After an exception within the search, which may have had a clique or a subtree in hand.
+
+        Its frontier and its bound are then in doubt. Earlier ones hold, and so do its cliques.
+        """
+        run, search = self._run, self._search
+        cliques = [clique.vertices for clique in search.incumbents.cliques]
+        bound = min(self._bound, run.salvage(self._requirements).bound)
+        run.reached = SolverState(cliques, bound, search.nodes, False)
+        if self._checkpoint:
+            self._checkpoint.save_cliques(search, bound)
+
+    def solve(self) -> None:
+        search = self._search
+        # The fringe of a large graph goes first, so that SCIP needs variables only for the core.
+        if search.problem.graph.core_size < self._requirements.graph.n:
+            self._advance(lambda: len(search.tree.roots) <= search.problem.graph.core_size)
+        with suppress(OutOfTime):
+            self._solve_in_scip(search.open_vertices())
+        self._advance()  # SCIP does not call a relaxator on a model without variables.
+        if self._checkpoint:
+            self._run.attempt(self._checkpoint.save, search)
+
+    def _solve_in_scip(self, vertices: Ints) -> None:
+        run, graph = self._run, self._requirements.graph
+        poll(run)
+        part, factor = prepare(graph.subgraph(vertices) if len(vertices) < graph.n else graph, run)
+        model = new_model(run)
+        clique = formulate(model, part, run.options.formulation, poll=lambda: poll(run))
+        x = dict(zip(vertices.tolist(), clique.x, strict=True))
+        ask(model, self._requirements, x, clique.weight)
+        plugin = WholeSearch(clique, lambda: self._answer(vertices, factor))
+        plugin.include(model)
+        plugin.guard.optimize()
+
+    def _answer(self, vertices: Ints, factor: float) -> Answer:
+        self._advance()
+        best, bound = self._search.best, self._search.bound
+        proved = self._search.done and bound == (best.weight if best else -math.inf)
+        members = np.searchsorted(vertices, best.vertices).tolist() if best else None
+        return Answer(members, bound * factor, proved)
+
+    def _tighten(self, seconds: float) -> None:
+        def stop() -> bool:
+            self._run.report(self._requirements, self.outcome)
+            return self._run.expired
+
+        self._search.tighten(self._side_bound.compute(seconds, stop))
+
+    def _advance(self, far_enough: Callable[[], bool] = lambda: False) -> None:
+        search, run, checkpoint = self._search, self._run, self._checkpoint
+
+        def pause() -> bool:
+            run.report(self._requirements, self.outcome)
+            if search.tree.work > WARM_UP:  # Before that, a bound would cost a quick solve time.
+                self._bound = search.bound
+            # A search with a checkpoint may be resumed, so its time limit is not the end.
+            hopeless = not checkpoint and search.plan(run.elapsed, run.limit)
+            if seconds := self._side_bound.seconds(run, hopeless):
+                run.attempt(self._tighten, seconds)
+            # Loading the kernels can outlast the first interval, and leaves nothing to save.
+            due = bool(checkpoint and checkpoint.due and search.nodes)
+            return run.expired or far_enough() or due
+
+        while not search.done:
+            search.run(stop=pause)
+            if run.expired or far_enough():
+                return
+            if checkpoint and not search.done:
+                run.attempt(checkpoint.save, search)

@@ -1,0 +1,149 @@
+"""A search's state in a JSON file. docs/long-solves.md gives the format."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ewmcp_scip.errors import InputError
+from ewmcp_scip.jobs.check import check
+from ewmcp_scip.jobs.solve.requirements import Requirements
+from ewmcp_scip.jobs.solve.run import SolveOptions
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.files import PathLike, check_writable, write_whole
+from ewmcp_scip.search import Search
+from ewmcp_scip.search.tree.frontier import Frontier, State, Task
+
+_FORMAT, _VERSION = "ewmcp-checkpoint", 1
+
+
+class Checkpoint:
+    def __init__(self, path: PathLike, requirements: Requirements, options: SolveOptions) -> None:
+        check_writable(path)
+        self._path, self._requirements = Path(path), requirements
+        self._fingerprint = _fingerprint(requirements, options)
+        self._clock, self._next = Clock(), 0.5
+        self._last: State | None = None
+
+    @property
+    def due(self) -> bool:
+        return self._clock.elapsed >= self._next
+
+    def save(self, search: Search) -> None:
+        before = self._clock.elapsed
+        self._write(search.state())
+        # A crash loses a tenth of the run or a minute at most, and writing costs 2% at most.
+        now = self._clock.elapsed
+        self._next = now + max(0.5, min(now / 10, 60), 50 * (now - before))
+
+    def save_cliques(self, search: Search, bound: float) -> None:
+        """Add the search's cliques to the last state, whose frontier holds all that is open."""
+        order = search.problem.order
+        last = self._last or State(order, Frontier(range(len(order)), []), [], bound, 0)
+        self._write(
+            last._replace(cliques=[list(each.vertices) for each in search.incumbents.cliques])
+        )
+
+    def _write(self, state: State) -> None:
+        self._last, saved = state, _encode(state)
+        head = {"format": _FORMAT, "version": _VERSION, "fingerprint": self._fingerprint}
+        with write_whole(self._path) as file:
+            file.write(json.dumps(head | {"digest": _digest(saved), "state": saved}))
+
+    def load(self) -> State | None:
+        """The saved state, or None if there is no file yet."""
+        try:
+            content = json.loads(self._path.read_bytes())
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise self._refusal(f"cannot read it: {error.strerror}") from None
+        except (ValueError, RecursionError):
+            raise self._refusal("this is no checkpoint, or a damaged one") from None
+        if not isinstance(content, dict) or content.get("format") != _FORMAT:
+            raise self._refusal("this is no checkpoint")
+        if content.get("version") != _VERSION:
+            raise self._refusal(f"its format version, {content.get('version')!r}, is unknown")
+        if content.get("fingerprint") != self._fingerprint:
+            raise self._refusal("this checkpoint is of another graph, other weights or options")
+        try:
+            if content["digest"] != _digest(content["state"]):
+                raise ValueError
+            self._last = self._validated(_decode(content["state"]))
+            return self._last
+        except (ValueError, TypeError, KeyError, IndexError, OverflowError):
+            raise self._refusal("this checkpoint is damaged") from None
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"{self._path}: {cause}; it was left as it is")
+
+    def _validated(self, state: State) -> State:
+        """Kernels trust their indices, so the digest is not enough."""
+        graph, (roots, tasks) = self._requirements.graph, state.frontier
+        valid = np.array_equal(np.sort(state.order), np.arange(graph.n))
+        valid &= 0 <= roots.start <= roots.stop <= graph.n
+        for clique in state.cliques:
+            valid &= (
+                check(graph, [graph.labels[v] for v in clique]).valid and min(clique or [0]) >= 0
+            )
+        for clique, candidates in tasks:
+            root, others = clique[0], clique[1:] + candidates
+            valid &= (
+                root < graph.n and len(set(others)) == len(others) and min([root, *others]) >= 0
+            )
+            valid &= max(others, default=-1) < root
+            valid &= bool(np.isin(state.order[others], graph.neighbors(state.order[root])).all())
+        if not valid:
+            raise ValueError
+        return state
+
+
+def _encode(state: State) -> dict[str, Any]:
+    return {
+        "order": state.order.tolist(),
+        "roots": [state.frontier.roots.start, state.frontier.roots.stop],
+        "tasks": [[clique, candidates] for clique, candidates in state.frontier.tasks],
+        "cliques": state.cliques,
+        "bound": state.bound,
+        "nodes": state.nodes,
+    }
+
+
+def _decode(saved: dict[str, Any]) -> State:
+    tasks = [Task(_integers(clique), _integers(rest)) for clique, rest in saved["tasks"]]
+    return State(
+        np.array(_integers(saved["order"]), np.int32),
+        Frontier(range(*_integers(saved["roots"])), tasks),
+        [_integers(clique) for clique in saved["cliques"]],
+        None if saved["bound"] is None else saved["bound"] + 0,
+        int(saved["nodes"]),
+    )
+
+
+def _integers(values: Any) -> list[int]:
+    if not all(type(value) is int for value in values):
+        raise TypeError
+    return list(values)
+
+
+def _digest(state: Any) -> str:
+    return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
+
+
+def _fingerprint(requirements: Requirements, options: SolveOptions) -> str:
+    """Of all that decides the answer. Threads, the seed and the time limit may change."""
+    graph = requirements.graph
+    forced = sorted(graph.vertices(requirements.forced).tolist()) if requirements.forced else []
+    most = min(requirements.most, graph.n)
+    asked = [graph.n, requirements.least, most, forced, int(options.top or 1), float(options.gap)]
+    digest = hashlib.sha256(json.dumps(asked).encode())
+    for array, kind in (
+        (graph.indptr, "<i8"),
+        (graph.indices, "<i4"),
+        (graph.weights, "<f8"),
+        (graph.vertex_weights, "<f8"),
+    ):
+        digest.update(np.ascontiguousarray(array, kind).data)
+    return digest.hexdigest()

@@ -1,0 +1,105 @@
+"""`ew.solve`: the heaviest clique, with a proof."""
+
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
+from typing import Any, Unpack
+
+from ewmcp_scip.errors import Interrupted
+from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
+from ewmcp_scip.jobs.result import Result, Solution
+from ewmcp_scip.jobs.solve.by_scip import solve_by_scip
+from ewmcp_scip.jobs.solve.by_search import solve_by_search
+from ewmcp_scip.jobs.solve.requirements import Requirements
+from ewmcp_scip.jobs.solve.run import Run, SolveOptions, available_cores
+from ewmcp_scip.runtime.files import PathLike
+
+
+@takes_graph
+def solve(
+    graph: Any,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    *,
+    formulation: str | None = None,
+    plugins: str = "all",
+    seed: int = 0,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    include: Iterable[Hashable] = (),
+    exclude: Iterable[Hashable] = (),
+    start: Iterable[Hashable] | None = None,
+    gap: float = 0.0,
+    top: int | None = None,
+    checkpoint: PathLike | None = None,
+    scheduler: Any = None,
+    on_clique: Callable[[Solution], object] | None = None,
+    on_progress: Callable[[Result], object] | None = None,
+    **reading: Unpack[ReaderOptions],
+) -> Result:
+    """Find the clique whose edges and vertices weigh most. The empty clique weighs 0.
+
+    Args:
+        graph: Anything that `as_instance` takes, with its options as keywords.
+        time_limit: Seconds, without the first run's compilation.
+        threads: The most that are busy at once; by default one for each core.
+        formulation: "compact", "f1", "f11" or "sets". By default compact, or f11 without plugins.
+        plugins: "all" hands the tree to the search, "bounds" keeps it in SCIP with our bounds, and
+            "none" is plain SCIP.
+        seed: For the local search and for SCIP.
+        min_size: The fewest vertices that the clique may have.
+        max_size: The most.
+        include: Labels that the clique must have.
+        exclude: Labels that it must not have.
+        start: A feasible clique to begin with.
+        gap: Stop once no clique can beat the best by more than this share, such as 0.05.
+        top: Also find this many of the heaviest maximal cliques. Under size limits or negative
+            weights, maximal means that no vertex can join without a loss or a broken limit.
+        checkpoint: A file that keeps the search's state, and from which the same call resumes.
+        scheduler: A Dask `Client`, or a scheduler's address, whose workers do the search.
+        on_clique: Called with each better clique, from any thread but one at a time.
+        on_progress: Called with the state of the solve, up to five times a second.
+
+    Raises:
+        InputError: The graph or an option is wrong.
+        Interrupted: After Ctrl-C. Its `result` has the best clique and a valid bound.
+        Exception: Any other that ends the solve, as from a callback, gets such a `result` too.
+    """
+    options = SolveOptions(
+        formulation or ("f11" if plugins == "none" else "compact"),
+        plugins,
+        available_cores() if threads is None else threads,
+        seed,
+        gap,
+        top,
+        checkpoint,
+        scheduler,
+    )
+    instance = as_instance(graph, **reading)
+    run = Run(time_limit, options, on_clique, on_progress)
+    requirements = Requirements(instance, min_size, max_size, include, exclude)
+    first = None if start is None else requirements.start(start)
+    try:
+        with run:
+            if first is not None:
+                run.announce(requirements, first)
+            outcome = (solve_by_search if plugins == "all" else solve_by_scip)(
+                requirements, run, first
+            )
+    except BaseException as error:
+        run.fail(error)
+        outcome = None
+    if run.error is not None:
+        # The first exception is the one to tell of, even if no memory is left for a result.
+        with suppress(Exception):
+            _attach(run.error, run.result(requirements, outcome or run.salvage(requirements)))
+        raise run.error
+    result = run.result(requirements, outcome or run.salvage(requirements))
+    if run.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _attach(error: Any, result: Result) -> None:
+    """An exception of the user's own may have another use for the name."""
+    if isinstance(getattr(error, "result", None), Result | None):
+        error.result = result

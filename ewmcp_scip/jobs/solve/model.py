@@ -1,0 +1,61 @@
+"""The SCIP model of a solve."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from pyscipopt import Expr, Model, Variable
+
+from ewmcp_scip.formulations.formulation import linear
+from ewmcp_scip.instance import Instance
+from ewmcp_scip.jobs.solve.requirements import Requirements
+from ewmcp_scip.jobs.solve.run import Run
+from ewmcp_scip.runtime.memory import require_memory_for_edge_variables
+
+_HEAVIEST, _LIGHTEST = 2.0**23, 2.0**-4  # The range of the largest weight that SCIP is given.
+
+
+def new_model(run: Run) -> Model:
+    model = Model("ewmcp")
+    model.hideOutput()
+    model.setParam("misc/catchctrlc", False)  # It would print, and hide the signal from us.
+    model.setParam("randomization/randomseedshift", int(run.options.seed) % 2**31)
+    return model
+
+
+def prepare(graph: Instance, run: Run) -> tuple[Instance, float]:
+    """The graph for SCIP, and the power of two that brought its weights within SCIP's range.
+
+    A weight far below the largest may become 0, so SCIP's figures hold only with their `margin`.
+    """
+    if run.options.formulation != "compact":
+        require_memory_for_edge_variables(graph.n, graph.m)
+    both = graph.weights, graph.vertex_weights
+    largest = float(max(max(w.max(initial=0), -w.min(initial=0)) for w in both))
+    if largest == 0 or _LIGHTEST <= largest <= _HEAVIEST:
+        return replace(graph, clique_size=None), 1.0
+    exponent = min(10 - math.ceil(math.log2(largest)), 1000)
+    with np.errstate(under="ignore"):
+        weights, own = (np.ldexp(w, exponent) for w in both)
+    return replace(graph, weights=weights, vertex_weights=own, clique_size=None), 2.0**exponent
+
+
+def ask(model: Model, requirements: Requirements, x: dict[int, Variable], weight: Expr) -> None:
+    """Set the objective and the required rows, given the variables of some of the vertices."""
+    model.setObjective(weight, "maximize")
+    if requirements.rows is not None:
+        rows = requirements.rows
+        for coefficients, lower, upper in zip(rows.matrix, rows.lower, rows.upper, strict=True):
+            row = linear(x.values(), coefficients[list(x)].tolist())
+            model.addCons(row >= lower)
+            if upper < math.inf:
+                model.addCons(row <= upper)
+
+
+class OutOfTime(Exception):
+    """The run ended while a model was being built."""
+
+
+def poll(run: Run) -> None:
+    if run.expired:
+        raise OutOfTime

@@ -1,0 +1,12 @@
+from .callbacks.branching import Branching as Branching
+from .callbacks.heuristic import Heuristic as Heuristic
+from .callbacks.plugin import Statistics as Statistics
+from .callbacks.pricer import IndependentSetPricer as IndependentSetPricer
+from .callbacks.propagator import Propagator as Propagator
+from .callbacks.recorder import Recorder as Recorder
+from .callbacks.relaxator import Relaxator as Relaxator
+from .callbacks.separator import Separator as Separator
+from .callbacks.subtree_search import SubtreeSearch as SubtreeSearch
+from .entry import add_clique as add_clique
+from .entry import attach as attach
+from .handle import CliqueHandle as CliqueHandle

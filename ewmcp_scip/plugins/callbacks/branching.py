@@ -1,0 +1,64 @@
+"""Branches where the search or the propagator advises, and else on a vertex of least degree."""
+
+import math
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Branchrule, Model
+
+from ewmcp_scip.plugins.callbacks.plugin import CallbackResult, Plugin
+from ewmcp_scip.plugins.solving.cliques import Part
+from ewmcp_scip.plugins.solving.state import BranchingHint, Solving
+
+
+class Branching(Plugin, Branchrule):
+    """Taking a weak vertex leaves a small subproblem, and leaving it out helps all later nodes."""
+
+    key = "branching"
+
+    def include(self, model: Model, name: str, rank: int) -> None:
+        priority = 1_000_000 - rank  # One clique is settled before the next.
+        model.includeBranchrule(self, name, "branches on a clique's vertices", priority, -1, 1.0)
+
+    def seconds_allowed(self, solving: Solving, part: Part) -> float:
+        return math.inf
+
+    def branchexeclp(self, allowaddcons: bool) -> CallbackResult:
+        return self.run(self._branch_if_search_mode)
+
+    def branchexecps(self, allowaddcons: bool) -> CallbackResult:
+        return self.run(self._branch)
+
+    def branchexecext(self, allowaddcons: bool) -> CallbackResult:
+        return self.run(self._branch_if_search_mode)
+
+    def _branch_if_search_mode(self, solving: Solving, part: Part) -> int:
+        if solving.search_mode:
+            return self._branch(solving, part)
+        return self.stand_aside("the LP leads in this model, so SCIP's own rule branches")
+
+    def _branch(self, solving: Solving, part: Part) -> int:
+        split = self._advised(solving, part) or self._least_degree(solving, part)
+        if split is None:
+            return SCIP_RESULT.DIDNOTRUN
+        model, variable = self.model, solving.variables[split.column]
+        estimate = model.getLocalEstimate()
+        model.chgVarLbNode(model.createChild(1.0, estimate), variable, math.ceil(split.point))
+        model.chgVarUbNode(model.createChild(0.0, estimate), variable, math.floor(split.point))
+        return SCIP_RESULT.BRANCHED
+
+    def _advised(self, solving: Solving, part: Part) -> BranchingHint | None:
+        for adviser in ("search", "propagator"):
+            split = solving.hints.get((part, adviser))
+            if split is not None and split.node == solving.node:
+                variable = solving.variables[split.column]
+                if variable.getLbLocal() < split.point < variable.getUbLocal():
+                    return split
+        return None
+
+    def _least_degree(self, solving: Solving, part: Part) -> BranchingHint | None:
+        domain = solving.domain()
+        free = np.flatnonzero(domain.lower[part.x] < domain.upper[part.x])
+        if not len(free):
+            return None
+        degrees = part.main.share.subgraph(free).degrees
+        return BranchingHint(solving.node, part.x.start + int(free[degrees.argmin()]))

@@ -1,0 +1,92 @@
+"""What all of our plugins have in common: statistics, a guard, and knowing when to stand aside."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pyscipopt import SCIP_RESULT, Model
+
+from ewmcp_scip.plugins.node.subproblem import Subproblem
+from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.solving.cliques import Part
+from ewmcp_scip.plugins.solving.state import Solving
+from ewmcp_scip.runtime.clock import Clock
+
+CallbackResult = dict[str, Any]
+
+
+@dataclass
+class Statistics:
+    """What one plugin did in the latest solve."""
+
+    calls: int = 0
+    cutoffs: int = 0
+    fixings: int = 0
+    solutions: int = 0  # New incumbents.
+    cuts: int = 0
+    seconds: float = 0.0
+    note: str = ""  # Why it last stood aside, if it did.
+
+
+class Plugin:
+    """One object serves one clique of one model."""
+
+    key: ClassVar[str]
+    time_share: ClassVar[float] = 0.01  # Of the solving time, where SCIP's LP leads.
+
+    def __init__(self) -> None:
+        self.start()
+        self.guard: Guard | None = None  # Once it is in a model.
+        self.team: dict[str, Plugin] = {}  # All plugins of its clique.
+        self.work: tuple[Solving, Part] | None = None  # While it has any.
+
+    def include(self, model: Model, name: str, rank: int) -> None:
+        """Add it to SCIP. `rank` counts the cliques before its own."""
+        raise NotImplementedError
+
+    def warm_up(self, sample: Subproblem) -> None:
+        """Load or compile its own kernels now, so that SCIP's time limit does not pay for it."""
+
+    def start(self) -> None:
+        """Forget the previous solve."""
+        self.statistics = Statistics()
+
+    def run(self, action: Callable[[Solving, Part], int]) -> CallbackResult:
+        """The body of a callback, which returns a `SCIP_RESULT`."""
+        assert self.guard is not None
+        return {"result": self.guard.call(lambda: self._run(action), SCIP_RESULT.DIDNOTRUN)}
+
+    def before_closing_root(self) -> None:
+        """Another plugin is about to work on the root, and may end the solve there."""
+
+    def let_team_see_root(self, solving: Solving) -> None:
+        if solving.model.getDepth() == 0:
+            for plugin in self.team.values():
+                plugin.before_closing_root()
+
+    def stand_aside(self, why: str) -> int:
+        self.statistics.note = why
+        return SCIP_RESULT.DIDNOTRUN
+
+    def seconds_allowed(self, solving: Solving, part: Part) -> float:
+        """Where SCIP can do the work itself, the plugins must not slow it down."""
+        if solving.search_mode or (len(part.links.w) and part.main.has_edges):
+            return float("inf")
+        return self.time_share * (0.5 + solving.model.getSolvingTime()) - self.statistics.seconds
+
+    def _run(self, action: Callable[[Solving, Part], int]) -> int:
+        if self.work is None:
+            return SCIP_RESULT.DIDNOTRUN
+        solving, part = self.work
+        solving.tuning.leave_node_start()
+        if self.seconds_allowed(solving, part) <= 0:
+            return self.stand_aside("the LP leads in this model, so its time is rationed")
+        clock, statistics = Clock(), self.statistics
+        result = action(solving, part)
+        statistics.calls += result != SCIP_RESULT.DIDNOTRUN
+        statistics.cutoffs += result == SCIP_RESULT.CUTOFF
+        statistics.seconds += clock.elapsed
+        return result
+
+
+UNBOUNDED = "another variable in the objective has no bound in the direction that improves it"

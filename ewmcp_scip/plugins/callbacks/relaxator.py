@@ -1,0 +1,118 @@
+"""Raises SCIP's dual bound with UB2, UB3, the hybrid bound, or the user's own."""
+
+from collections.abc import Callable
+from functools import cache
+from numbers import Real
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Model
+from pyscipopt.scip import Relax
+
+from ewmcp_scip.bounds import hybrid, ub2, ub3
+from ewmcp_scip.coloring import color, reorder
+from ewmcp_scip.errors import InputError
+from ewmcp_scip.generators import random_graph
+from ewmcp_scip.instance import Instance
+from ewmcp_scip.plugins.callbacks.plugin import UNBOUNDED, CallbackResult, Plugin
+from ewmcp_scip.plugins.node.subproblem import Subproblem
+from ewmcp_scip.plugins.solving.cliques import Part
+from ewmcp_scip.plugins.solving.state import Solving
+from ewmcp_scip.runtime.clock import Clock
+
+BoundFunction = Callable[[Instance], float]
+
+_NAMES = ("ub2", "ub3", "hybrid")
+_HYBRID_SECONDS = 0.02
+_HYBRID_SECONDS_FOR_ONE_NODE = 2.0
+
+
+class Relaxator(Plugin, Relax):
+    """Bounds each node by the least of `bounds`: "ub2", "ub3", "hybrid" (root only) or functions.
+
+    A function gets the candidates at a node as an `Instance`, weighted as the objective weighs
+    them, and returns an upper bound on the weight of its cliques. The default is all three names.
+    """
+
+    key = "relaxator"
+
+    def __init__(self, *bounds: str | BoundFunction) -> None:
+        super().__init__()
+        for bound in bounds:
+            if not callable(bound) and bound not in _NAMES:
+                raise InputError(f"unknown bound {bound!r}; give a function or {', '.join(_NAMES)}")
+        self.names = {bound for bound in bounds or _NAMES if isinstance(bound, str)}
+        self.functions = [bound for bound in bounds if callable(bound)]
+
+    def include(self, model: Model, name: str, rank: int) -> None:
+        model.includeRelax(self, name, "combinatorial bounds on a clique", priority=1000)
+
+    def warm_up(self, sample: Subproblem) -> None:
+        _warm_up("hybrid" in self.names)
+
+    def relaxexec(self) -> CallbackResult:
+        return self.run(self._relax)
+
+    def before_closing_root(self) -> None:
+        """The user's bound is always asked, even if ours alone could finish the solve."""
+        if self.functions and not self.statistics.calls:
+            self.relaxexec()
+
+    def _relax(self, solving: Solving, part: Part) -> int:
+        names = self._names_at_node(solving)
+        if not names and not self.functions:
+            return SCIP_RESULT.DIDNOTRUN
+        domain, result = solving.domain(), SCIP_RESULT.DIDNOTRUN
+        for objective in part.objectives:
+            cases = solving.cases(part, objective, domain)
+            if any(case.base == np.inf for case in cases):
+                if objective is part.main:
+                    self.stand_aside(UNBOUNDED)
+                continue
+            wanted = names if objective is part.main else names - {"hybrid"}
+            bounds = [case.base + self._bound(case, wanted, solving) for case in cases]
+            if (bound := max(bounds, default=-np.inf)) <= solving.target(objective):
+                return SCIP_RESULT.CUTOFF
+            if objective.form.is_objective:
+                solving.raise_bound(bound)
+            result = SCIP_RESULT.SUCCESS
+        return result
+
+    def _names_at_node(self, solving: Solving) -> set[str]:
+        if solving.model.getDepth() == 0:  # SCIP comes back to the root after every fixing there.
+            return self.names - {"hybrid"} if self.statistics.calls else self.names
+        # The propagator has just applied refinements of UB2 and UB3, and reported them.
+        return set() if "propagator" in self.team else self.names - {"hybrid"}
+
+    def _bound(self, case: Subproblem, names: set[str], solving: Solving) -> float:
+        if not len(case.free):
+            return 0.0
+        graph = case.graph()
+        bounds = [_checked(function, graph) for function in self.functions]
+        if names:
+            coloring = reorder(graph, color(graph), "size-asc")
+            if "ub2" in names:
+                bounds.append(ub2(graph, coloring))
+            if "ub3" in names:
+                bounds.append(ub3(graph, min(coloring.count, case.room())))
+        if "hybrid" in names:
+            root_only = solving.model.getParam("limits/nodes") == 1
+            seconds = _HYBRID_SECONDS_FOR_ONE_NODE if root_only else _HYBRID_SECONDS
+            bounds.append(hybrid(graph, clock=Clock(min(seconds, solving.seconds_left))))
+        return min(bounds, default=np.inf)
+
+
+def _checked(function: BoundFunction, graph: Instance) -> float:
+    value = function(graph)
+    if not isinstance(value, Real) or not float(value) >= 0:
+        name = getattr(function, "__name__", repr(function))
+        raise InputError(f"bound {name} returned {value!r}, but even the empty clique weighs 0")
+    return float(value)
+
+
+@cache
+def _warm_up(with_hybrid: bool) -> None:
+    graph = random_graph(12, 0.6)
+    ub2(graph, "dsatur")
+    ub3(graph, 2)
+    if with_hybrid:
+        hybrid(graph)

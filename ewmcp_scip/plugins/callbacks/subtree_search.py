@@ -1,0 +1,165 @@
+"""Hands a node's whole subproblem to the search kernel, with all that the rows say about x."""
+
+from collections.abc import Generator
+from enum import Enum, auto
+from typing import ClassVar
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Model
+from pyscipopt.scip import Relax
+
+from ewmcp_scip.formulations.formulation import linear
+from ewmcp_scip.plugins.analysis.side_rows import Domain
+from ewmcp_scip.plugins.callbacks.plugin import UNBOUNDED, CallbackResult, Plugin
+from ewmcp_scip.plugins.node.objective import NodeObjective
+from ewmcp_scip.plugins.node.subproblem import Subproblem
+from ewmcp_scip.plugins.solving.branching_hint import split_against
+from ewmcp_scip.plugins.solving.cliques import Part
+from ewmcp_scip.plugins.solving.state import Solving, margin
+from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.search import Search
+
+_FIRST_SLICE = 20_000  # Nodes, after which it is mostly clear whether the rows tell the truth.
+_SLICE_SECONDS = 0.1
+_BUDGET = 2_000_000  # Nodes of the search that one node of SCIP is worth.
+
+
+class NodeStatus(Enum):
+    REFUTED = auto()  # Nothing in the subproblem beats the incumbent.
+    OPEN = auto()  # SCIP has to branch.
+    STALE = auto()  # A new incumbent has changed the rows.
+
+
+class SubtreeSearch(Plugin, Relax):
+    """The search's value is a bound. If SCIP accepts a solution that meets it, the node is done.
+
+    It works in slices and returns to SCIP between them, which is how limits and Ctrl-C reach it.
+    """
+
+    key: ClassVar[str] = "search"
+    time_share = 0.04
+
+    def include(self, model: Model, name: str, rank: int) -> None:
+        model.includeRelax(self, name, "searches a clique's subtree", priority=2000 - rank)
+
+    def warm_up(self, sample: Subproblem) -> None:
+        Search(sample.graph(), sample.search_rows()).run(nodes=1)
+
+    def start(self) -> None:
+        super().start()
+        self._work: Generator[None, None, int] | None = None
+        self._domain = Domain(np.empty(0), np.empty(0))  # Of the latest work.
+        self._finished_node = -1
+
+    def relaxexec(self) -> CallbackResult:
+        return self.run(self._advance)
+
+    def _advance(self, solving: Solving, part: Part) -> int:
+        self.let_team_see_root(solving)
+        domain = solving.domain()
+        if self._finished_node == solving.node and domain.key() == self._domain.key():
+            return SCIP_RESULT.DIDNOTRUN
+        if self._work is None or not self._continues(domain):
+            self._work, self._domain = self._solve_node(solving, part, domain), domain
+        work, self._work = self._work, None
+        try:
+            next(work)
+        except StopIteration as stop:
+            self._finished_node = solving.node
+            return stop.value
+        self._work = work
+        return SCIP_RESULT.SUSPENDED
+
+    def _continues(self, domain: Domain) -> bool:
+        """Whether the work under way covers this node, as after more fixings or a time limit."""
+        ours = self._domain
+        return bool((domain.lower >= ours.lower).all() and (domain.upper <= ours.upper).all())
+
+    def _solve_node(
+        self, solving: Solving, part: Part, domain: Domain
+    ) -> Generator[None, None, int]:
+        if self.model.getDepth() == 0:
+            yield from self._prove_ceilings(solving, part, domain)
+        verdict = NodeStatus.STALE
+        while verdict is NodeStatus.STALE:
+            verdict, cases = NodeStatus.REFUTED, solving.cases(part, part.main, domain)
+            if any(case.base == np.inf for case in cases):
+                return self.stand_aside(UNBOUNDED)
+            for case in cases:
+                verdict = yield from self._refute(solving, part, case, domain, case is cases[-1])
+                if verdict is not NodeStatus.REFUTED:
+                    break
+        return SCIP_RESULT.CUTOFF if verdict is NodeStatus.REFUTED else SCIP_RESULT.SUCCESS
+
+    def _refute(
+        self, solving: Solving, part: Part, case: Subproblem, domain: Domain, is_last: bool
+    ) -> Generator[None, None, NodeStatus]:
+        objective, submitted = part.main, -np.inf
+        search = Search(case.graph(), case.search_rows(), solving.target(objective) - case.base)
+        while True:
+            self._run_slice(solving, part, search)
+            if (best := search.best) is not None and best.weight > submitted:
+                submitted, vertices = best.weight, case.extended(best.vertices)
+                improved = self._submit(solving, part, vertices, domain)
+                if improved and not objective.form.is_objective:
+                    yield
+                    return NodeStatus.STALE
+            floor = solving.target(objective) - case.base
+            if search.bound <= floor:
+                return NodeStatus.REFUTED
+            if is_last and objective.form.is_objective:
+                solving.raise_bound(case.base + search.bound)
+            # A clique that promises more than SCIP granted keeps the bound up, whatever else comes.
+            if submitted > floor or search.done or search.nodes >= self._budget(solving):
+                return NodeStatus.OPEN
+            yield
+
+    def _submit(self, solving: Solving, part: Part, vertices: Ints, domain: Domain) -> bool:
+        submission = solving.submit(part, vertices, domain)
+        self.statistics.solutions += submission.improved
+        if split := split_against(solving, part, vertices, submission.others, domain):
+            solving.hints[part, self.key] = split
+        return submission.improved
+
+    def _run_slice(self, solving: Solving, part: Part, search: Search) -> None:
+        clock = Clock(max(0.0, min(_SLICE_SECONDS, self.seconds_allowed(solving, part))))
+        search.run(nodes=max(_FIRST_SLICE, search.nodes), stop=lambda: clock.expired)
+
+    def _budget(self, solving: Solving) -> float:
+        """Where the plugins main, SCIP's tree is a slower way to do the same: search to the end."""
+        if not solving.search_mode:
+            return _BUDGET
+        limits = [self.model.getParam(f"limits/{name}") for name in ("nodes", "totalnodes")]
+        return _BUDGET * min((limit for limit in limits if limit >= 0), default=np.inf)
+
+    def _prove_ceilings(
+        self, solving: Solving, part: Part, domain: Domain
+    ) -> Generator[None, None, None]:
+        """Find the heaviest clique once, where other cliques' bounds or the LP can use it."""
+        objectives = part.main.peers if solving.search_mode else [part.main]
+        for objective in objectives:
+            if (
+                objective.has_edges
+                and objective.ceiling == np.inf
+                and (alone := objective.alone(domain))
+            ):
+                search = Search(alone.graph(), alone.search_rows())
+                self._run_slice(solving, part, search)
+                while not search.done and search.nodes < self._budget(solving):
+                    yield
+                    self._run_slice(solving, part, search)
+                objective.ceiling = alone.base + search.bound
+                if not solving.search_mode and search.done:
+                    self._add_ceiling_row(solving, part, objective)
+
+    def _add_ceiling_row(self, solving: Solving, part: Part, objective: NodeObjective) -> None:
+        links, variables = part.links, solving.problem.linear.variables
+        columns = np.concatenate([links.x, links.y, links.w])
+        members = [self.model.getTransformedVar(variables[column]) for column in columns]
+        if np.isfinite(objective.ceiling):
+            side = objective.ceiling + margin(abs(objective.ceiling))
+            self.model.addCons(
+                linear(members, objective.form.gains[columns].tolist()) <= side, "ceiling"
+            )
+            self.statistics.cuts += 1

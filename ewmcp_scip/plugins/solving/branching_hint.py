@@ -1,0 +1,49 @@
+"""Where to branch when the search's best clique is worth less than the search believed."""
+
+import numpy as np
+
+from ewmcp_scip.plugins.analysis.side_rows import Domain
+from ewmcp_scip.plugins.solving.cliques import Part
+from ewmcp_scip.plugins.solving.state import BranchingHint, Solving
+from ewmcp_scip.runtime.arrays import Floats, Ints
+
+
+def split_against(
+    solving: Solving, part: Part, vertices: Ints, others: Floats | None, domain: Domain
+) -> BranchingHint | None:
+    """Prefer another variable in a row with x: once it is fixed, the search sees the true row."""
+    problem, rows = solving.problem, part.rows
+    deciders = np.unique(rows.rest.indices[rows.rest.indices >= problem.first_other])
+    is_open = problem.linear.integer[problem.watched] & (domain.lower < domain.upper)
+    deciders = np.array([c for c in deciders[is_open[deciders]] if solving.variables[c].isActive()])
+    if len(deciders) and not problem.has_priced_rows:
+        if others is None:
+            choice = _in_the_way(part, vertices, deciders, domain)
+        else:
+            choice = _costliest(part, deciders, others[deciders - problem.first_other], domain)
+        if choice is not None:
+            return BranchingHint(solving.node, *choice)
+    columns = part.x.start + vertices
+    return next((BranchingHint(solving.node, int(c)) for c in columns if is_open[c]), None)
+
+
+def _costliest(
+    part: Part, deciders: Ints, values: Floats, domain: Domain
+) -> tuple[int, float] | None:
+    """The variable that the clique pushed furthest, in the objective, from its best bound."""
+    gains, lower, upper = part.main.gains[deciders], domain.lower[deciders], domain.upper[deciders]
+    values = np.clip(np.rint(values), lower, upper)
+    losses = np.abs(gains) * np.select([gains > 0, gains < 0], [upper - values, values - lower])
+    at = losses.argmax()
+    return (int(deciders[at]), values[at] + 0.5 * np.sign(gains[at])) if losses[at] > 0 else None
+
+
+def _in_the_way(
+    part: Part, vertices: Ints, deciders: Ints, domain: Domain
+) -> tuple[int, float] | None:
+    """The bounded variable that most of the clique depends on, to be halved."""
+    lower, upper = domain.lower[deciders], domain.upper[deciders]
+    dependence = np.abs(part.rows.own[:, vertices]).sum(axis=1) @ abs(part.rows.rest)
+    scores = dependence[deciders] * np.isfinite(upper - lower)
+    at = scores.argmax()
+    return (int(deciders[at]), (lower[at] + upper[at]) // 2 + 0.5) if scores[at] > 0 else None

@@ -1,0 +1,66 @@
+"""Decides whether the plugins or SCIP's LP should main a solve. Either way the answer is right."""
+
+import numpy as np
+
+from ewmcp_scip.plugins.analysis.side_rows import Domain
+from ewmcp_scip.plugins.node.objective import NodeObjective
+from ewmcp_scip.plugins.node.subproblem import Subproblem
+from ewmcp_scip.plugins.solving.cliques import CliqueModel, Part
+from ewmcp_scip.search import local_search
+
+_FEW_OTHERS = 8
+_EDGES_PER_OTHER = 20
+_HOPELESS_GAP = 2  # Between the LP's value and a good clique.
+_LARGE_TREE = 1e8
+_DIVES = 3
+
+
+def suits_search_mode(problem: CliqueModel) -> bool:
+    """Whether the cliques are the hard part, and the LP is of no help with them."""
+    unpriced = problem.original.lower < problem.original.upper
+    unpriced[: problem.first_other] = False
+    for part in problem.parts:
+        unpriced &= ~part.main.priced
+    edges = sum(part.main.share.m for part in problem.parts)
+    few = np.count_nonzero(unpriced) <= max(_FEW_OTHERS, edges // _EDGES_PER_OTHER)
+    return bool(few) and all(_beats_lp(part, problem.original) for part in problem.parts)
+
+
+def _beats_lp(part: Part, domain: Domain) -> bool:
+    objective = part.main
+    if len(part.links.w) and objective.has_edges:
+        return True  # The LP of the compact formulation knows nothing of the edges.
+    if (root := objective.alone(domain)) is None:
+        return True
+    bound, lp_value = root.bound() - root.base, _lp_estimate(root)
+    if not objective.has_edges:
+        return bound < lp_value
+    if bound <= max(lp_value, 0):
+        return True
+    clique = local_search(root.graph(), root.search_rows(), effort=0.1)
+    if clique is None or lp_value <= _HOPELESS_GAP * clique.weight:
+        return False
+    dives = [
+        _tree_size(objective, domain, root.base + clique.weight, seed) for seed in range(_DIVES)
+    ]
+    return bool(np.median(dives) < _LARGE_TREE)
+
+
+def _lp_estimate(root: Subproblem) -> float:
+    """The value of F1's LP where all x are equal, and as large as the rows allow."""
+    graph, loads = root.graph(), root.rows.sum(axis=1)
+    level = np.clip(root.sides[loads > 0] / loads[loads > 0], 0, 0.5).min(initial=0.5)
+    return float(level * (np.maximum(graph.weights, 0).sum() / 2 + graph.vertex_weights.sum()))
+
+
+def _tree_size(objective: NodeObjective, domain: Domain, target: float, seed: int) -> float:
+    """Knuth's estimate, from one random path, of the cliques that the bound cannot discard."""
+    rng, domain = np.random.default_rng(seed), Domain(domain.lower.copy(), domain.upper)
+    size, depth = 1.0, 0
+    while size < _LARGE_TREE and (node := objective.alone(domain)):
+        if not len(node.free) or node.bound() <= target:
+            break
+        depth += 1
+        size *= max(1, len(node.free) / depth)
+        domain.lower[objective.x.start + rng.choice(node.free)] = 1
+    return size

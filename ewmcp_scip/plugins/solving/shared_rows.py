@@ -1,0 +1,56 @@
+"""Prices the rows that a clique shares with many other variables, such as one budget for both.
+
+Through their bounds alone, each of those variables would seem to have the row to itself.
+"""
+
+import numpy as np
+from pyscipopt import LP
+from scipy.sparse import csr_array
+
+from ewmcp_scip.plugins.analysis.forms import Form
+from ewmcp_scip.plugins.solving.cliques import CliqueModel
+from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.search import local_search
+
+_MANY_VARIABLES = 16  # With fewer, branching on them is quicker, and makes the rows exact.
+
+
+def priced_objective(problem: CliqueModel) -> Form | None:
+    """The objective plus the shared rows' slacks, at their LP prices for some good cliques."""
+    linear, form = problem.linear, problem.parts[0].main.form
+    by_others = linear.matrix[:, problem.others]
+    counts = np.diff(by_others.indptr)
+    shared = (counts > 1) & (counts < np.diff(linear.matrix.indptr))
+    sharers = np.unique(by_others[np.flatnonzero(shared)].indices)
+    if not form.is_objective or len(sharers) <= _MANY_VARIABLES:
+        return None
+    cliques = []
+    for part in problem.parts:
+        root = part.main.alone(problem.original)
+        if root is None or (clique := local_search(root.graph(), root.search_rows())) is None:
+            return None
+        cliques.append(root.extended(clique.vertices))
+    rows, prices = np.flatnonzero(counts), np.zeros(len(counts))
+    room = linear.sides - linear.matrix @ problem.values(cliques)
+    bounds = linear.lower[problem.others], linear.upper[problem.others]
+    prices[rows] = _duals(by_others[rows], room[rows], form.gains[problem.others], *bounds)
+    prices *= shared
+    if not prices.any():
+        return None
+    gains = form.gains - prices @ linear.matrix
+    # Round-off must not leave a gain on a basic variable, which may be unbounded.
+    gains[np.abs(gains) < 1e-14 * np.abs(form.gains)] = 0
+    return Form(gains, form.constant + float(prices @ linear.sides), True)
+
+
+def _duals(matrix: csr_array, sides: Floats, gains: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Any prices from 0 up give a valid bound, so an LP without an optimum just gives zeros."""
+    lp = LP(sense="maximize")
+    for gain, *bounds in zip(gains, lower, upper, strict=True):
+        lp.addCol([], gain, *np.clip(bounds, -lp.infinity(), lp.infinity()))
+    for row, side in enumerate(sides):
+        entries = slice(*matrix.indptr[row : row + 2])
+        pairs = zip(matrix.indices[entries], matrix.data[entries], strict=True)
+        lp.addRow(list(pairs), -lp.infinity(), side)
+    lp.solve()
+    return np.maximum(lp.getDual(), 0) if lp.isOptimal() else np.zeros(len(sides))

@@ -1,0 +1,1 @@
+"""Machinery with no cliques in it: compiling, clocks, signals, memory, files and clusters."""

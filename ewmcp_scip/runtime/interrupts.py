@@ -1,0 +1,78 @@
+"""Ctrl-C as an early end of the time limit, also while a solver runs in native code."""
+
+import ctypes
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Self, TypeVar
+
+from ewmcp_scip.runtime.clock import Clock
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.02
+_GRACE_SECONDS = 0.4
+
+# While SCIP solves it has a handler of its own, of which the `signal` module knows nothing.
+_get_native = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+_set_native = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(
+    ("PyOS_setsig", ctypes.pythonapi)
+)
+
+
+class Watch(Clock):
+    """A clock that Ctrl-C makes expire, inside a `with` block. A second Ctrl-C raises as usual."""
+
+    def __init__(self, limit: float | None = None) -> None:
+        super().__init__(limit)
+        self.interrupted = False
+        self._listening = False
+
+    def __enter__(self) -> Self:
+        # A handler of the user's own stays in charge.
+        self._listening = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if self._listening:
+            self._native = _get_native(signal.SIGINT)
+            signal.signal(signal.SIGINT, self._interrupt)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._listening:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            _set_native(signal.SIGINT, self._native)
+
+    def _interrupt(self, *_: object) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted, self.limit = True, 0.0
+
+
+def wait_for(work: Callable[[], T], clock: Clock, stop: Callable[[], object]) -> T | None:
+    """Run a solver in a thread, so that this one still sees Ctrl-C, and `stop` it on time.
+
+    A solver that does not obey, as in the middle of an LP, is left to end alone: then None.
+    """
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    try:
+        while thread.is_alive() and not clock.expired:
+            thread.join(_POLL_SECONDS)
+    finally:
+        deadline = time.perf_counter() + _GRACE_SECONDS
+        while thread.is_alive() and time.perf_counter() < deadline:
+            stop()
+            thread.join(_POLL_SECONDS)
+    return outcome.result() if outcome.done() else None

@@ -1,0 +1,56 @@
+"""The local search, which finds heavy cliques early so that the tree search can prune."""
+
+import numpy as np
+
+from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.search.heuristic.tabu import PROGRESS, TabuState, wander
+from ewmcp_scip.search.preprocessing.prepared import Prepared, words
+from ewmcp_scip.search.preprocessing.scaling import FAR
+
+_TICKS_PER_WORK = 12
+
+
+class LocalSearch:
+    """Walks on the core: all of a dense graph, and the densest part of a large sparse one."""
+
+    def __init__(self, problem: Prepared, seed: int) -> None:
+        self._problem = problem
+        graph, rows = problem.graph, problem.limits
+        size, width = graph.core_size, words(graph.core_size)
+        gains = np.zeros(64 * width, problem.scale.lane)
+        gains[:size] = graph.own[:size]
+        self._walk = TabuState(
+            np.zeros(1, PROGRESS),
+            np.zeros(problem.most + 1, np.int64),
+            np.zeros(problem.most + 1, np.int64),
+            np.zeros(width, np.int64),
+            gains,
+            np.zeros_like(gains),
+            np.zeros(size, np.int64),
+            rows.limits.copy(),
+            self._penalties(),
+        )
+        self._progress = self._walk.progress[0]
+        self._progress["random"], self._progress["best_weight"] = int(seed) % 2**64, -FAR
+        self.work = 0
+        # Enough to build a clique of the most vertices twice.
+        self.first_effort = 8 * size + problem.most * (problem.most * width // 16 + size // 2) // 6
+
+    def _penalties(self) -> Floats:
+        """Breaking a row by a typical coefficient costs more than any vertex brings."""
+        graph, coefficients = self._problem.graph, np.abs(self._problem.limits.coefficients)
+        if len(coefficients) == 0:
+            return np.zeros(0)
+        edge, own = (float(np.abs(w).max(initial=1)) for w in (graph.weights, graph.own))
+        typical = coefficients.sum(axis=1) / np.maximum(np.count_nonzero(coefficients, axis=1), 1)
+        return (edge * self._problem.most + own) / np.where(typical > 0, typical, 1)
+
+    def walk(self, work: int) -> list[int] | None:
+        """Do about this much work. Returns a feasible clique if it is the best of all walks."""
+        self.work += work
+        graph, before = self._problem.graph, self._progress["best_weight"]
+        if graph.core_size:
+            wander(graph, self._problem.limits, self._walk, _TICKS_PER_WORK * work)
+        if self._progress["best_weight"] == before:
+            return None
+        return self._walk.best[: self._progress["best_size"]].tolist()

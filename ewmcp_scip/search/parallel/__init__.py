@@ -1,0 +1,1 @@
+"""Shares a tree among threads, or among the workers of a Dask cluster."""

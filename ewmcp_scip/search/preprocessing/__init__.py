@@ -1,0 +1,1 @@
+"""Orders and scales an instance for the kernels."""

@@ -1,0 +1,76 @@
+"""Linear side constraints on which vertices a clique may have.
+
+As with weights, the kernels get whole units, rounded so that they lose no clique, and the true
+rows have the last word.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.search.preprocessing.scaling import TIE, round_up
+from ewmcp_scip.search.storage.graph import Limits
+
+_EXACT = 52  # Floats add whole numbers without error up to this many bits, and one to spare.
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """`lower <= matrix @ x <= upper`, where x marks the clique. A side may be infinite."""
+
+    matrix: Floats
+    lower: Floats
+    upper: Floats
+
+
+def as_limits(rows: Rows | None, order: Ints, most: int) -> Limits:
+    """One-sided rows in the search's order, less those that no `most` vertices can break."""
+    if rows is None or len(rows.upper) == 0:
+        return Limits(np.zeros((0, len(order))), np.zeros(0))
+    matrix = np.asarray(rows.matrix, np.float64)[:, order]
+    coefficients = np.concatenate([matrix, -matrix])
+    limits = np.concatenate([rows.upper, np.negative(rows.lower)], dtype=np.float64)
+    units = _units(coefficients)
+    costs = round_up(np.maximum(coefficients, 0), units[:, None])
+    dearest = np.minimum(costs.sum(axis=1), most * costs.max(axis=1, initial=0))
+    binding = dearest > _round_down(limits, units)
+    return Limits(np.ascontiguousarray(coefficients[binding]), limits[binding])
+
+
+def satisfies(rows: Limits, vertices: Ints) -> bool:
+    """Only rows that are broken, or nearly, need an exact sum."""
+    terms = np.column_stack([rows.coefficients[:, vertices], -rows.limits])
+    sizes = np.abs(terms).sum(axis=1)
+    close = np.flatnonzero(terms.sum(axis=1) >= -1e-9 * sizes)
+    return all(math.fsum([*terms[row], -_tolerance(sizes[row])]) <= 0 for row in close)
+
+
+def in_units(rows: Limits) -> Limits:
+    """Rows of whole numbers, whose sums are exact, that admit all that `satisfies` does."""
+    coefficients, limits = rows
+    if len(limits) == 0:
+        return rows
+    units = _units(coefficients)
+    room = limits + _tolerance(2 * (np.abs(coefficients).sum(axis=1) + np.abs(limits)))
+    return Limits(_round_down(coefficients, units[:, None]), _round_down(room, units))
+
+
+def _tolerance(size: Floats) -> Floats:
+    """Room for the round-off in terms of this total size, as in 0.1 + 0.2 <= 0.3, but never 1."""
+    return np.minimum(float(TIE) * size, 0.5)
+
+
+def _units(coefficients: Floats) -> Floats:
+    """For each row, a power of two in which any sum of its coefficients is exact."""
+    bits = np.frexp(np.abs(coefficients).max(axis=1, initial=0))[1]
+    whole = (coefficients == np.rint(coefficients)).all(axis=1)
+    finest = bits + coefficients.shape[1].bit_length() - _EXACT
+    return np.ldexp(1.0, np.maximum(finest, np.where(whole, 0, -1074)))
+
+
+def _round_down(values: Floats, units: Floats) -> Floats:
+    """Values beyond every sum of a row stay just beyond it."""
+    with np.errstate(over="ignore"):
+        return np.clip(-round_up(-values, units), -(2.0**_EXACT), 2.0**_EXACT)

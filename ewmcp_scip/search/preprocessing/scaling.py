@@ -1,0 +1,184 @@
+"""Turns weights into small whole units, in the narrowest lanes that lose little or nothing.
+
+Weights are rounded up, so a bound in units is a bound on the true weight. Cliques are always
+scored in the true weights.
+"""
+
+import math
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ewmcp_scip.instance import Weight
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.search.preprocessing.ordering import Ordered
+
+FAR = 2**62  # Beyond the weight of any clique, in units.
+
+# Real sums that differ by less than this share count as equal, or round-off would defeat pruning.
+TIE = Fraction(1, 10**13)
+_NEAR = 6e-16  # A weight within this share of a multiple counts as one, as 0.3 does of 0.1.
+_DECIMALS = [Fraction(1, 10**digits) for digits in range(1, 7)]
+_SMALLEST, _LARGEST = Fraction(math.ulp(0.0)), Fraction(sys.float_info.max)
+_SAMPLE = 512
+_LEVELS = 48  # Rounding is harmless if this many units span the middle half of the weights.
+
+
+@dataclass(frozen=True)
+class Scale:
+    lane: Any  # np.int16, np.int32 or np.int64.
+    unit: Fraction
+    whole: bool  # Every weight is a multiple of the unit, up to round-off.
+    integral: bool
+    noise: Fraction = Fraction(0)  # The round-off that terms which cancel can leave in a sum.
+    lightest: float = -math.inf  # Lighter weights are raised to this.
+
+    def units(self, weights: Floats) -> Ints:
+        if self.lightest > -math.inf:
+            weights = np.maximum(weights, self.lightest)
+        if self.whole:
+            return np.rint(weights / float(self.unit)).astype(self.lane)
+        return round_up(weights, float(self.unit)).astype(self.lane)
+
+    def cutoff(self, floor: float) -> int:
+        """The fewest units that a clique heavier than `floor` has."""
+        return self._first_beyond(floor, -self.noise)
+
+    def above(self, bound: float) -> int:
+        """A cutoff for which `below` is still a bound, if `bound` is one."""
+        rounded = not self.whole or self.lightest > -math.inf
+        return self._first_beyond(bound, self.noise) + rounded
+
+    def below(self, cutoff: int) -> Weight:
+        """The most that a clique can weigh which misses this cutoff."""
+        weight = self._with_ties((cutoff - 1) * self.unit + self.noise)
+        weight = max(-_LARGEST, min(_LARGEST, weight))
+        return math.floor(weight) if self.integral else float(weight)
+
+    def _first_beyond(self, weight: float, shift: Fraction) -> int:
+        if isinstance(weight, float) and math.isinf(weight):
+            return int(math.copysign(FAR, weight))
+        return max(-FAR, min(FAR, (self._with_ties(Fraction(weight)) + shift) // self.unit + 1))
+
+    def _with_ties(self, weight: Fraction) -> Fraction:
+        return weight if self.integral else weight + abs(weight) * TIE
+
+
+def round_up(values: Floats, unit: Floats | float) -> Floats:
+    """In units that are powers of two. Such a quotient is exact, unless it underflows to 0."""
+    units = np.ceil(values / unit)
+    units[(units == 0) & (values > 0)] = 1
+    return units
+
+
+def choose_scale(graph: Ordered, own: Floats, integral: bool, may_be_empty: bool) -> Scale:
+    """Very negative weights are raised, where they would take the others' precision.
+
+    No bound falls by that. And a clique with a raised weight is still no better than one of its
+    parts, so the search loses little, unless rows forbid the empty clique.
+    """
+    scale = _fit(graph, own, integral)
+    if scale.whole or not may_be_empty:
+        return scale
+    heaviest = max(float(w.max(initial=0)) for w in (graph.weights, own))
+    lightest = -_most(graph) * heaviest  # All that one vertex can bring.
+    if not min(graph.lightest.min(), own.min()) < lightest < 0:
+        return scale
+    typical = float(np.median(np.concatenate([w[w > 0] for w in (graph.weights, own)])))
+    if typical >= _LEVELS * scale.unit:
+        return scale
+    raised = graph._replace(
+        weights=np.maximum(graph.weights, lightest), largest=np.minimum(graph.largest, -lightest)
+    )
+    return replace(_fit(raised, np.maximum(own, lightest), integral), lightest=lightest)
+
+
+def _fit(graph: Ordered, own: Floats, integral: bool) -> Scale:
+    sample = np.concatenate([w[:: len(w) // _SAMPLE + 1] for w in (graph.weights, own)])
+    sample = np.sort(sample[sample != 0])
+    divisor, error = _common_divisor(sample, graph.weights, own, integral)
+    for lane, finest in _finest_units(graph, own):
+        if divisor is not None and divisor >= finest:
+            noise = 2 * Fraction(error) * _cancelling(graph, own) if error else Fraction(0)
+            return Scale(lane, divisor, True, integral, noise)
+        unit = _power_of_two(max(finest, _SMALLEST))
+        if lane is np.int64 or _rounds_well(sample, float(unit)):
+            break
+    return Scale(lane, unit, False, integral)
+
+
+def _most(graph: Ordered) -> int:
+    """No clique has more vertices."""
+    return int(graph.colors.max(initial=0)) + 1
+
+
+def _power_of_two(least: Fraction) -> Fraction:
+    power = Fraction(2) ** (least.numerator.bit_length() - least.denominator.bit_length())
+    return power if power >= least else 2 * power
+
+
+def _finest_units(graph: Ordered, own: Floats) -> Iterator[tuple[Any, Fraction]]:
+    size = _most(graph)
+    if size < 2**13:  # Saturating lanes need only hold what one vertex brings to a clique.
+        with np.errstate(over="ignore"):
+            reach = np.abs(own) + np.minimum(graph.totals, (size - 1) * graph.largest)
+        yield np.int16, Fraction(reach.max(initial=0)) / (2**15 - 2 - size)
+    # Wrapping lanes must hold any sum over a neighbourhood.
+    span = int(np.diff(graph.starts).max(initial=0)) + 1
+    largest, largest_own = (Fraction(w.max(initial=0)) for w in (graph.largest, np.abs(own)))
+    for lane, room in ((np.int32, 2**30), (np.int64, 2**61)):
+        if (spare := room - span * (span + 1)) > 0:
+            yield lane, (largest * span + largest_own) * span / spare
+
+
+def _rounds_well(sample: Floats, unit: float) -> bool:
+    """Rounding hides small differences and ties, which must then be told apart one by one."""
+    if len(sample) == 0:
+        return False
+    spread = sample[3 * len(sample) // 4] - sample[len(sample) // 4]
+    typical = np.sort(np.abs(sample))[len(sample) // 2]
+    few_ties = np.count_nonzero(np.diff(sample)) >= len(sample) // 4
+    return bool(few_ties and min(spread, typical) >= _LEVELS * unit)
+
+
+def _cancelling(graph: Ordered, own: Floats) -> Fraction:
+    """A bound on the smaller of a clique's positive and negative parts."""
+    size = _most(graph)
+    return min(
+        math.comb(size, 2) * abs(Fraction(extreme(graph.weights, initial=0)))
+        + size * abs(Fraction(extreme(own, initial=0)))
+        for extreme in (np.min, np.max)
+    )
+
+
+def _common_divisor(
+    sample: Floats, edges: Floats, own: Floats, integral: bool
+) -> tuple[Fraction | None, float]:
+    """A unit of which all weights are multiples, and the share by which one may miss its own."""
+    if integral:
+        divisor = math.gcd(*map(int, sample.tolist()))
+        if divisor <= 1 or any(np.fmod(w, float(divisor)).any() for w in (edges, own)):
+            divisor = 1
+        return Fraction(divisor), 0.0
+    least = np.abs(sample).min(initial=math.inf)
+    is_new = least < math.inf and least not in map(float, _DECIMALS)
+    for unit in [Fraction(least), *_DECIMALS] if is_new else _DECIMALS:
+        if _error(sample, unit) <= _NEAR:
+            error = max(_error(own, unit), _error(edges, unit))
+            if error <= _NEAR:
+                return unit, error
+    return None, 0.0
+
+
+def _error(weights: Floats, unit: Fraction) -> float:
+    """A bound on the share by which a weight differs from its multiple of the unit."""
+    with np.errstate(over="ignore"):
+        counts = np.rint(weights / float(unit))
+        multiples = counts / unit.denominator if unit in _DECIMALS else counts * float(unit)
+    missed = np.flatnonzero(multiples != weights)
+    # The multiples themselves have been rounded once.
+    return np.abs((multiples[missed] - weights[missed]) / weights[missed]).max(initial=0) + 1.2e-16

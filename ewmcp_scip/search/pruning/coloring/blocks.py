@@ -1,0 +1,124 @@
+"""The pruning rule for any width, one block of 64 lanes at a time. Finished blocks are skipped."""
+
+import numpy as np
+
+from ewmcp_scip.runtime.jit import inline, subroutine
+from ewmcp_scip.search.pruning.coloring.planning import planned
+from ewmcp_scip.search.simd.bits import empty_set, first, only_first
+from ewmcp_scip.search.simd.pointers import Pointer, keep_loops_plain, pointer, size_of, skip
+from ewmcp_scip.search.simd.vectors import (
+    Lane,
+    Vector,
+    add,
+    at_least,
+    highest,
+    load,
+    maximum,
+    splat,
+    store,
+)
+from ewmcp_scip.search.storage.layout import (
+    Frame,
+    Matrix,
+    above,
+    apart_from,
+    count_all,
+    list_members,
+    matrix_at,
+    node_at,
+    weights_of,
+)
+
+
+@subroutine
+def color_in_blocks(frame: Frame, need: int, lane: Lane, plan_size: int) -> int:
+    keep_loops_plain()
+    words = frame.words
+    matrix, node = matrix_at(frame.matrix, words, lane), node_at(frame.node, words, lane)
+    sigma = pointer(above(frame, lane), lane)
+    upper = skip(sigma, 64 * words)
+    members = pointer(above(frame, lane) + 128 * words * size_of(lane), np.int64)
+    uncolored = skip(members, 64 * words)
+    for word in range(words):
+        offsets = load(skip(node.offsets, 64 * word), word)
+        store(skip(sigma, 64 * word), offsets)
+        store(skip(upper, 64 * word), offsets)
+        node.branches[word] = _reaching(offsets, need, lane) & node.candidates[word]
+        uncolored[word] = node.candidates[word] ^ node.branches[word]
+    sigma_of = skip(uncolored, words)
+    start = step = frame.classes = 0
+    while start < words:
+        if not uncolored[start]:
+            start += 1
+            continue
+        if step < plan_size:
+            size = _take_planned(planned(frame, step, lane), uncolored, words, members)
+            step += 1
+        else:
+            size = _take_class(matrix, uncolored, start, members)
+        heaviest = 0
+        for i in range(size):
+            sigma_of[i] = sigma[members[i]]
+            heaviest = max(heaviest, sigma_of[i])
+        lowered = heaviest if need > highest(lane) else 0
+        need -= lowered
+        for word in range(start, words):
+            if uncolored[word]:
+                edge, gain = _class_maxima(matrix, members, sigma_of, size, word)
+                _increase(skip(sigma, 64 * word), edge)
+                bound = _increase(skip(upper, 64 * word), add(gain, splat(-lowered, gain)))
+                over = _reaching(bound, need, lane) & uncolored[word]
+                node.branches[word] |= over
+                uncolored[word] ^= over
+        frame.classes += size > 0
+    return count_all(node.branches, words)
+
+
+@inline
+def _take_class(matrix: Matrix, uncolored: Pointer, start: int, members: Pointer) -> int:
+    """Move a maximal independent set from `uncolored` to `members`, and return its size."""
+    size = 0
+    for word in range(start, matrix.words):
+        free, i = uncolored[word], 0
+        while free and i < size:
+            free &= apart_from(matrix, members[i])[word]
+            i += 1
+        while free:
+            u = members[size] = 64 * word + first(free)
+            size += 1
+            uncolored[word] ^= only_first(free)
+            free &= apart_from(matrix, u)[word]
+    return size
+
+
+@inline
+def _take_planned(wanted: Pointer, uncolored: Pointer, words: int, members: Pointer) -> int:
+    """The same for a planned class, less its members that have become branches."""
+    for word in range(words):
+        wanted[word] &= uncolored[word]
+        uncolored[word] ^= wanted[word]
+    return list_members(wanted, words, members)
+
+
+@inline
+def _reaching(upper: Vector, need: int, lane: Lane) -> int:
+    return at_least(upper, splat(min(need, highest(lane)), upper))
+
+
+@inline
+def _class_maxima(
+    matrix: Matrix, members: Pointer, sigma_of: Pointer, size: int, word: int
+) -> tuple[Vector, Vector]:
+    edge = gain = splat(0, load(matrix.weights, word))
+    for i in range(size):
+        row = load(skip(weights_of(matrix, members[i]), 64 * word), word)
+        edge = maximum(edge, row)
+        gain = maximum(gain, add(row, splat(sigma_of[i], row)))
+    return edge, gain
+
+
+@inline
+def _increase(block: Pointer, step: Vector) -> Vector:
+    total = add(load(block, empty_set(1)), step)
+    store(block, total)
+    return total

@@ -1,0 +1,117 @@
+"""The branch and bound: depth first on an explicit stack, so that it can pause at any node."""
+
+from typing import Any
+
+from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.runtime.jit import inline, lean_kernel
+from ewmcp_scip.search.pruning.coloring.opening import branch_on_last, open_next
+from ewmcp_scip.search.pruning.coloring.refining import refine
+from ewmcp_scip.search.pruning.coloring.registers import find_branches
+from ewmcp_scip.search.pruning.coloring.side_rows import spend
+from ewmcp_scip.search.pruning.coloring.stack import Stack
+from ewmcp_scip.search.simd.bits import count, first, last
+from ewmcp_scip.search.simd.pointers import keep_loops_plain, observe, skip
+from ewmcp_scip.search.simd.vectors import Lane, add, load, store
+from ewmcp_scip.search.storage.graph import Graph, Limits
+from ewmcp_scip.search.storage.layout import (
+    Frame,
+    Matrix,
+    Node,
+    above,
+    apart_from,
+    flip,
+    matrix_at,
+    node_at,
+    weights_of,
+)
+from ewmcp_scip.search.tree.worker import CALLED, CUTOFF, FOUND, IDLE, PAUSED
+
+
+@lean_kernel
+def explore(graph: Graph, rows: Limits, stack: Stack, shared: Ints, budget: int) -> int:
+    """Search until a clique reaches the cutoff, no root is left, or the budget is spent."""
+    keep_loops_plain()
+    state, frames, lane = stack.state[0], stack.frames, graph.lane
+    end = state.work + budget
+    while state.work < end:
+        if state.depth < 0 and not open_next(graph, stack, shared):
+            return IDLE
+        cutoff = observe(shared, CUTOFF)
+        parent, frame = frames[state.depth], frames[state.depth + 1]
+        if parent.words == 1:  # Most nodes are this narrow, and a constant removes their loops.
+            branches = _descend(parent, frame, 1, cutoff, state, lane)
+        else:
+            branches = _descend(parent, frame, parent.words, cutoff, state, lane)
+        if branches < 0:
+            state.depth -= 1
+            continue
+        state.depth += 1
+        feasible = len(rows.limits) == 0 or spend(rows, stack.slacks, state.depth, frame.vertex)
+        if state.depth < state.forced:
+            branch_on_last(frame, lane)
+            continue
+        if branches > 0:
+            refine(graph, rows, stack, branches, cutoff)
+        if frame.weight >= cutoff and feasible and not _extends_freely(graph, frame):
+            return FOUND
+        if observe(shared, CALLED):
+            break
+    return PAUSED
+
+
+@inline
+def _descend(parent: Frame, child: Frame, words: int, cutoff: int, state: Any, lane: Lane) -> int:
+    """Take branches until a child survives. Returns its number of branches, or -1 for no child."""
+    matrix, node = matrix_at(parent.matrix, words, lane), node_at(parent.node, words, lane)
+    child.matrix, child.node, child.words = parent.matrix, above(parent, lane), words
+    below = node_at(child.node, words, lane)
+    for word in range(words - 1, -1, -1):
+        while node.branches[word]:
+            v = 64 * word + last(node.branches[word])
+            size = _take_branch(matrix, node, v, below)
+            child.weight = parent.weight + node.offsets[v]
+            child.classes = parent.classes - 1
+            state.nodes += 1
+            state.work += 1 + size * words // 48
+            if 0 < child.crowd <= size <= 64 * (words - 1):
+                branches = _branch_on_all(below, words, size)  # `refine` will copy and colour it.
+            else:
+                branches = find_branches(child, cutoff, lane)
+            if branches > 0 or child.weight >= cutoff:
+                child.vertex = matrix.names[v]
+                return branches
+    return -1
+
+
+@inline
+def _take_branch(matrix: Matrix, node: Node, v: int, below: Node) -> int:
+    """Move v into the clique below, and return the number of candidates there."""
+    flip(node.branches, v)
+    flip(node.candidates, v)
+    size = 0
+    for word in range(matrix.words):
+        below.candidates[word] = node.candidates[word] & ~apart_from(matrix, v)[word]
+        size += count(below.candidates[word])
+        row = load(skip(weights_of(matrix, v), 64 * word), word)
+        store(skip(below.offsets, 64 * word), add(load(skip(node.offsets, 64 * word), word), row))
+    return size
+
+
+@inline
+def _branch_on_all(node: Node, words: int, size: int) -> int:
+    for word in range(words):
+        node.branches[word] = node.candidates[word]
+    return size
+
+
+@inline
+def _extends_freely(graph: Graph, frame: Frame) -> bool:
+    """Whether a larger clique that is at least as good lies below, and will be reported instead."""
+    matrix = matrix_at(frame.matrix, frame.words, graph.lane)
+    for word in range(frame.words):
+        rest = node_at(frame.node, frame.words, graph.lane).candidates[word]
+        while rest:
+            if graph.harmless[matrix.names[64 * word + first(rest)]]:
+                return True
+            rest &= rest - 1
+    return False

@@ -1,0 +1,72 @@
+"""The bottom of a stack: a matrix, and a node whose one branch leads to a root or a task."""
+
+import numpy as np
+
+from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.runtime.jit import inline, subroutine
+from ewmcp_scip.search.pruning.coloring.stack import Stack
+from ewmcp_scip.search.simd.bits import last
+from ewmcp_scip.search.simd.pointers import count_down, pointer, size_of
+from ewmcp_scip.search.simd.vectors import Lane
+from ewmcp_scip.search.storage.graph import Graph
+from ewmcp_scip.search.storage.layout import Frame, fill, matrix_at, matrix_bytes, node_at
+from ewmcp_scip.search.storage.subgraphs import assemble
+from ewmcp_scip.search.tree.worker import FIRST_ROOT, NEXT_ROOT
+
+
+@subroutine
+def open_next(graph: Graph, stack: Stack, shared: Ints) -> bool:
+    """Start on the waiting task, or else on a root: the cliques whose last vertex it is."""
+    state, frame = stack.state[0], stack.frames[0]
+    size, state.pending = state.pending, 0
+    if size == 0:
+        root = count_down(shared, NEXT_ROOT)
+        if root < shared[FIRST_ROOT]:
+            return False
+        start, degree = graph.starts[root], graph.starts[root + 1] - graph.starts[root]
+        state.forced = 1
+        # For a small part of a long row, the sparse rows are quicker to read than the core's.
+        if root < min(graph.core_size, 1024 + 4 * degree):
+            frame.matrix, frame.node = graph.core, state.bottom
+            frame.words = (graph.core_size + 63) >> 6
+            _start(graph, stack, root + 1)
+            return True
+        for i in range(degree):
+            stack.task[i] = graph.earlier[start + i]
+        stack.task[degree], size = root, degree + 1
+    _assemble_task(graph, stack, size)
+    _start(graph, stack, size)
+    return True
+
+
+@inline
+def _assemble_task(graph: Graph, stack: Stack, size: int) -> None:
+    state, frame = stack.state[0], stack.frames[0]
+    frame.matrix, frame.words = state.bottom, (size + 63) >> 6
+    frame.node = frame.matrix + matrix_bytes(frame.words, size_of(graph.lane))
+    matrix = matrix_at(frame.matrix, frame.words, graph.lane)
+    for v in range(size):
+        matrix.names[v] = stack.task[v]
+    state.work += assemble(graph, matrix, size, pointer(stack.places.ctypes.data, np.int32)) // 64
+
+
+@inline
+def _start(graph: Graph, stack: Stack, size: int) -> None:
+    frame = stack.frames[0]
+    names = matrix_at(frame.matrix, frame.words, graph.lane).names
+    node = node_at(frame.node, frame.words, graph.lane)
+    for v in range(size):
+        node.offsets[v] = graph.own[names[v]]
+    fill(node.candidates, frame.words, size)
+    branch_on_last(frame, graph.lane)
+    frame.weight = stack.state[0].depth = 0
+
+
+@subroutine
+def branch_on_last(frame: Frame, lane: Lane) -> None:
+    node = node_at(frame.node, frame.words, lane)
+    fill(node.branches, frame.words, 0)
+    for word in range(frame.words - 1, -1, -1):
+        if node.candidates[word]:
+            node.branches[word] = 1 << last(node.candidates[word])
+            return

@@ -1,0 +1,16 @@
+"""The colouring rule, as the search sees it."""
+
+from typing import ClassVar
+
+from ewmcp_scip.search.preprocessing.prepared import Prepared
+from ewmcp_scip.search.pruning.coloring.worker import ColoringWorker
+
+
+class ColoringRule:
+    name: ClassVar[str] = "coloring"
+
+    def __init__(self, problem: Prepared) -> None:
+        self.problem = problem
+
+    def worker(self) -> ColoringWorker:
+        return ColoringWorker(self.problem)

@@ -1,0 +1,241 @@
+"""Pruning by side rows `a @ x <= b`, at nodes that the colouring has left open.
+
+Each rule finds a set of candidates that every wanted clique must meet. The smallest set wins.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.runtime.jit import inline, subroutine
+from ewmcp_scip.search.pruning.coloring.registers import find_branches
+from ewmcp_scip.search.simd.bits import first
+from ewmcp_scip.search.simd.pointers import Pointer, keep_loops_plain, pointer, skip
+from ewmcp_scip.search.simd.vectors import Lane, add, load, maximum, minimum, splat, store
+from ewmcp_scip.search.storage.graph import Limits
+from ewmcp_scip.search.storage.layout import (
+    Frame,
+    Matrix,
+    Node,
+    above,
+    apart_from,
+    count_all,
+    fill,
+    flip,
+    list_members,
+    matrix_at,
+    node_at,
+    weights_of,
+)
+
+_MOST_EDGES = 63  # How many of its heaviest edges a vertex can keep in scratch.
+_TINY = 1e-12
+
+
+class _Scratch(NamedTuple):
+    vertices: Pointer  # The candidates.
+    keys: Pointer  # Parallel to them.
+    profits: Pointer  # By vertex.
+    proposal: Pointer  # A set to branch on, followed by two more sets.
+    heaviest: Pointer  # Blocks of lanes.
+
+
+@inline
+def _scratch(frame: Frame, lane: Lane) -> _Scratch:
+    start, step = above(frame, lane), 512 * frame.words
+    return _Scratch(
+        pointer(start, np.int64),
+        pointer(start + step, np.float64),
+        pointer(start + 2 * step, np.float64),
+        pointer(start + 3 * step, np.int64),
+        pointer(start + 4 * step, lane),
+    )
+
+
+@inline
+def spend(rows: Limits, slacks: Floats, depth: int, vertex: int) -> bool:
+    """Take a vertex's coefficients off the slacks. Returns whether every row now holds."""
+    feasible = True
+    for row in range(len(rows.limits)):
+        slacks[depth, row] = slacks[depth - 1, row] - rows.coefficients[row, vertex]
+        feasible &= slacks[depth, row] >= 0
+    return feasible
+
+
+@subroutine
+def apply_rows(coefficients: Floats, slacks: Floats, frame: Frame, cutoff: int, lane: Lane) -> int:
+    """Shrink the node's candidates and branches. Returns the work done."""
+    keep_loops_plain()
+    matrix = matrix_at(frame.matrix, frame.words, lane)
+    node, scratch = node_at(frame.node, frame.words, lane), _scratch(frame, lane)
+    before = size = list_members(node.candidates, frame.words, scratch.vertices)
+    for row in range(len(slacks)):
+        size = _drop_unaffordable(coefficients[row], slacks[row], matrix, node, scratch, size)
+    if size < before:
+        _shrink_branches(frame, cutoff, lane)
+        list_members(node.candidates, frame.words, scratch.vertices)  # The scratch was reused.
+    room, tightest = size, -1
+    for row in range(len(slacks)):
+        if slacks[row] < 0:
+            _propose_cover(coefficients[row], -slacks[row], matrix, node, scratch)
+            _take_if_smaller(node, scratch.proposal, frame.words)
+        fitting = _most_that_fit(coefficients[row], slacks[row], matrix, scratch, size)
+        if fitting < room:
+            room, tightest = fitting, row
+    # With room for far more vertices than there are classes, the colouring knows better.
+    if tightest >= 0 and room <= min(2 * frame.classes + 1, _MOST_EDGES):
+        _bound_profits(matrix, node, scratch, size, room - 1)
+        row_of, need = coefficients[tightest], cutoff - frame.weight
+        budget = _budget(row_of, slacks[tightest], matrix, scratch, size)
+        _propose_knapsack(row_of, budget, need, matrix, scratch, size)
+        _take_if_smaller(node, scratch.proposal, frame.words)
+    return before * (len(slacks) + 2 * frame.words) // 16
+
+
+@inline
+def _shrink_branches(frame: Frame, cutoff: int, lane: Lane) -> None:
+    node = node_at(frame.node, frame.words, lane)
+    for word in range(frame.words):
+        node.branches[word] &= node.candidates[word]
+    if count_all(node.branches, frame.words) > 1:
+        find_branches(frame, cutoff, lane)
+
+
+@inline
+def _take_if_smaller(node: Node, proposal: Pointer, words: int) -> None:
+    if count_all(proposal, words) < count_all(node.branches, words):
+        for word in range(words):
+            node.branches[word] = proposal[word]
+
+
+@inline
+def _budget(row: Floats, slack: float, matrix: Matrix, scratch: _Scratch, size: int) -> float:
+    """What positive coefficients may add up to, if all the negative ones help."""
+    for i in range(size):
+        slack -= min(row[matrix.names[scratch.vertices[i]]], 0.0)
+    return slack
+
+
+@inline
+def _drop_unaffordable(
+    row: Floats, slack: float, matrix: Matrix, node: Node, scratch: _Scratch, size: int
+) -> int:
+    budget, kept = _budget(row, slack, matrix, scratch, size), 0
+    for i in range(size):
+        v = scratch.vertices[i]
+        if max(row[matrix.names[v]], 0.0) > budget:
+            flip(node.candidates, v)
+        else:
+            scratch.vertices[kept] = v
+            kept += 1
+    return kept
+
+
+@inline
+def _propose_cover(
+    row: Floats, deficit: float, matrix: Matrix, node: Node, scratch: _Scratch
+) -> None:
+    """Colour the candidates while one from each class cannot make up a broken row's deficit."""
+    words = matrix.words
+    uncolored, free = skip(scratch.proposal, words), skip(scratch.proposal, 2 * words)
+    for word in range(words):
+        uncolored[word], scratch.proposal[word] = node.candidates[word], 0
+    while count_all(uncolored, words):
+        for word in range(words):
+            free[word] = uncolored[word]
+        most = 0.0
+        for word in range(words):
+            while free[word]:
+                v = 64 * word + first(free[word])
+                flip(free, v)
+                flip(uncolored, v)
+                relief = -row[matrix.names[v]]
+                if relief >= deficit:
+                    flip(scratch.proposal, v)
+                elif relief > 0:
+                    most = max(most, relief)
+                    for later in range(word, words):
+                        free[later] &= apart_from(matrix, v)[later]
+        deficit -= most
+
+
+@subroutine
+def _sort(keys: Pointer, items: Pointer, size: int) -> None:
+    for end in range(1, size):
+        key, item, i = keys[end], items[end], end
+        while i > 0 and keys[i - 1] > key:
+            keys[i], items[i] = keys[i - 1], items[i - 1]
+            i -= 1
+        keys[i], items[i] = key, item
+
+
+@inline
+def _most_that_fit(row: Floats, slack: float, matrix: Matrix, scratch: _Scratch, size: int) -> int:
+    """How many candidates the row admits: the cheapest ones."""
+    total = 0.0
+    for i in range(size):
+        scratch.keys[i] = row[matrix.names[scratch.vertices[i]]]
+        total += scratch.keys[i]
+    if total <= slack:
+        return size
+    _sort(scratch.keys, scratch.vertices, size)
+    while size > 0 and total > slack:
+        size -= 1
+        total -= scratch.keys[size]
+    return size
+
+
+@inline
+def _bound_profits(matrix: Matrix, node: Node, scratch: _Scratch, size: int, edges: int) -> None:
+    """As in UB3, a vertex brings at most its offset and half of its `edges` heaviest edges."""
+    for word in range(matrix.words):
+        total = splat(0, load(node.offsets, word))
+        for rank in range(edges):
+            store(skip(scratch.heaviest, 64 * rank), total)
+        for i in range(size):
+            row = load(skip(weights_of(matrix, scratch.vertices[i]), 64 * word), word)
+            for rank in range(edges):  # An insertion sort in every lane at once.
+                kept = load(skip(scratch.heaviest, 64 * rank), word)
+                store(skip(scratch.heaviest, 64 * rank), maximum(kept, row))
+                row = minimum(kept, row)
+        for rank in range(edges):
+            total = add(total, load(skip(scratch.heaviest, 64 * rank), word))
+        store(scratch.heaviest, total)
+        for i in range(64):  # Added as integers: in floats, large terms that cancel lose units.
+            profit = 0.5 * (2 * node.offsets[64 * word + i] + scratch.heaviest[i])
+            scratch.profits[64 * word + i] = max(profit, 0.0)
+
+
+@inline
+def _cost(row: Floats, matrix: Matrix, v: int, least: float, most: float) -> float:
+    return min(max(row[matrix.names[v]], 0.0), most) + least
+
+
+@inline
+def _propose_knapsack(
+    row: Floats, budget: float, need: int, matrix: Matrix, scratch: _Scratch, size: int
+) -> None:
+    """Leave out the vertices of least profit per cost, while their fractional knapsack is short."""
+    vertices, ratios = scratch.vertices, scratch.keys
+    least = _TINY * budget + 1e-100  # Every item costs this much more, so that none is free.
+    most = max(budget, 0.0)  # Nor does any cost more: the sums below would lose their precision.
+    budget += least * size
+    for i in range(size):
+        ratios[i] = scratch.profits[vertices[i]] / _cost(row, matrix, vertices[i], least, most)
+    _sort(ratios, vertices, size)
+    low = high = 0  # The items from low to high fit whole.
+    profit = 0.0
+    while high < size:
+        budget -= _cost(row, matrix, vertices[high], least, most)
+        profit += scratch.profits[vertices[high]]
+        while budget < 0 and low <= high:
+            budget += _cost(row, matrix, vertices[low], least, most)
+            profit -= scratch.profits[vertices[low]]
+            low += 1
+        if (profit + (budget * ratios[low - 1] if low else 0.0)) * (1 + 1e-9) >= need:
+            break
+        high += 1
+    fill(scratch.proposal, matrix.words, 0)
+    for i in range(high, size):
+        flip(scratch.proposal, vertices[i])

@@ -1,0 +1,126 @@
+"""One thread's stack, and the tasks into which it can be taken apart."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ewmcp_scip.runtime.arrays import Bools, Ints
+from ewmcp_scip.runtime.jit import lean_kernel
+from ewmcp_scip.search.preprocessing.prepared import Prepared, words
+from ewmcp_scip.search.pruning.coloring.explore import explore
+from ewmcp_scip.search.pruning.coloring.stack import STATE, Stack
+from ewmcp_scip.search.simd.vectors import Lane
+from ewmcp_scip.search.storage.layout import (
+    FRAME,
+    Frame,
+    allocate,
+    fill,
+    matrix_at,
+    matrix_bytes,
+    node_at,
+    node_bytes,
+    scratch_bytes,
+)
+from ewmcp_scip.search.tree.frontier import Task
+
+# A planned node takes over twice the time, which is repaid from about this many classes.
+_MANY_CLASSES = 42
+
+
+class ColoringWorker:
+    def __init__(self, problem: Prepared) -> None:
+        self._problem = problem
+        width, lane = words(max(problem.span, problem.graph.core_size)), problem.lane_bytes
+        depths = problem.most + 3
+        matrices = 8 * matrix_bytes(words(problem.span), lane) + 2**20
+        rest = 2 * depths * node_bytes(width, lane) + scratch_bytes(width)
+        self._arena, bottom = allocate(matrices + rest)
+        self._stack = Stack(
+            _unshared(1, STATE),
+            _unshared(depths, FRAME),
+            np.tile(problem.limits.limits, (depths, 1)),
+            np.zeros(problem.span, np.int32),
+            np.zeros(problem.instance.n, np.int32),
+        )
+        self._state = state = self._stack.state[0]
+        self._stack.frames["many"] = _MANY_CLASSES
+        state["depth"], state["bottom"], state["ceiling"] = -1, bottom, bottom + matrices
+
+    @property
+    def nodes(self) -> int:
+        return int(self._state["nodes"])
+
+    @property
+    def work(self) -> int:
+        return int(self._state["work"])
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._state["depth"] >= 0 or self._state["pending"])
+
+    def explore(self, shared: Ints, budget: int) -> int:
+        return explore(self._problem.graph, self._problem.limits, self._stack, shared, budget)
+
+    def begin(self, task: Task) -> None:
+        vertices = task.candidates + task.clique[::-1]
+        self._stack.task[: len(vertices)] = vertices
+        self._state["pending"], self._state["forced"] = len(vertices), len(task.clique)
+
+    def clear(self) -> None:
+        self._state["depth"], self._state["pending"] = -1, 0
+
+    def clique(self, depth: int | None = None) -> list[int]:
+        """The clique at a depth of the path, by default at its end."""
+        end = self._state["depth"] if depth is None else depth
+        return self._stack.frames["vertex"][1 : end + 1].tolist()
+
+    def open_tasks(self) -> Iterator[Task]:
+        """All that is left to do here. The stack stays as it is."""
+        if pending := self._state["pending"]:
+            yield self._task(0, self._stack.task[:pending].tolist())
+        for depth in range(self._state["depth"] + 1):
+            candidates, is_branch = self._read(depth)
+            if is_branch.any():
+                yield self._task(depth, candidates.tolist())
+
+    def give_away(self) -> list[Task]:
+        """Part with the branches nearest to the root, which have the largest subtrees."""
+        for depth in range(self._state["forced"], self._state["depth"]):
+            candidates, is_branch = self._read(depth, take_branches=True)
+            clique, left, tasks = self.clique(depth), np.ones(len(candidates), bool), []
+            for i in np.flatnonzero(is_branch)[::-1].tolist():
+                left[i] = False
+                tasks.append(Task([*clique, int(candidates[i])], candidates[left].tolist()))
+            if tasks:
+                return tasks
+        return []
+
+    def _task(self, depth: int, candidates: list[int]) -> Task:
+        """Above the forced depth, the last candidates belong to the clique."""
+        free = len(candidates) - max(0, int(self._state["forced"]) - depth)
+        return Task(self.clique(depth) + candidates[free:][::-1], candidates[:free])
+
+    def _read(self, depth: int, take_branches: bool = False) -> tuple[Ints, Bools]:
+        frame = self._stack.frames[depth]
+        names, is_branch = (np.empty(64 * frame["words"], kind) for kind in (np.int32, bool))
+        size = _read_node(frame, self._problem.graph.lane, names, is_branch, take_branches)
+        return names[:size], is_branch[:size]
+
+
+def _unshared(size: int, record: Any) -> Any:
+    """Records with margins, so that no other thread writes to their cache lines."""
+    return np.zeros(size + 8, record)[4:-4]
+
+
+@lean_kernel
+def _read_node(frame: Frame, lane: Lane, names: Ints, is_branch: Bools, take: bool) -> int:
+    node, size = node_at(frame.node, frame.words, lane), 0
+    for v in range(64 * frame.words):
+        if node.candidates[v >> 6] >> (v & 63) & 1:
+            names[size] = matrix_at(frame.matrix, frame.words, lane).names[v]
+            is_branch[size] = node.branches[v >> 6] >> (v & 63) & 1
+            size += 1
+    if take:
+        fill(node.branches, frame.words, 0)
+    return size

@@ -1,0 +1,18 @@
+"""What the search asks of a pruning rule."""
+
+from typing import ClassVar, Protocol
+
+from ewmcp_scip.search.preprocessing.prepared import Prepared
+from ewmcp_scip.search.tree.worker import Worker
+
+
+class Rule(Protocol):
+    """A way to bound nodes and to branch. Threads, checkpoints and clusters serve every rule."""
+
+    name: ClassVar[str]
+    problem: Prepared
+
+    def __init__(self, problem: Prepared) -> None: ...
+
+    def worker(self) -> Worker:
+        """A new one, for one thread."""

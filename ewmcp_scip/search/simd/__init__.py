@@ -1,0 +1,1 @@
+"""Vectors, bit sets and pointers for kernels."""

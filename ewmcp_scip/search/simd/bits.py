@@ -1,0 +1,113 @@
+"""Sets of vertices in registers: an int64 for up to 64, and `Bits` for a few words more.
+
+Both take `&`, `|`, `^` and a truth test. A set also tells a function which width to compile for.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+Set = Any  # An int64 or a `Bits`, inside kernels only.
+
+
+class Bits(types.Type):
+    def __init__(self, bitwidth: int) -> None:
+        self.bitwidth = bitwidth
+        super().__init__(name=f"Bits{bitwidth}")
+
+
+@register_model(Bits)
+class _BitsModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Bits) -> None:
+        super().__init__(manager, kind, ir.IntType(kind.bitwidth))
+
+
+def set_type(bitwidth: int) -> Any:
+    return types.int64 if bitwidth == 64 else Bits(bitwidth)
+
+
+def _define(function: Callable[..., Any], instruction: str) -> None:
+    type_callable(function)(lambda _: lambda a, b: a if isinstance(a, Bits) and a == b else None)
+    lower_builtin(function, Bits, Bits)(
+        lambda _, builder, __, args: getattr(builder, instruction)(*args)
+    )
+
+
+for _name, _instruction in (("and", "and_"), ("or", "or_"), ("xor", "xor")):
+    _define(getattr(operator, f"__{_name}__"), _instruction)
+    _define(getattr(operator, f"__i{_name}__"), _instruction)
+
+type_callable(bool)(lambda _: lambda a: types.boolean if isinstance(a, Bits) else None)
+lower_builtin(bool, Bits)(
+    lambda _, builder, __, args: builder.icmp_unsigned("!=", args[0], args[0].type(0))
+)
+
+
+def _as_int64(builder: Any, value: Any) -> Any:
+    return builder.trunc(value, ir.IntType(64))
+
+
+@intrinsic(prefer_literal=True)
+def empty_set(_: Any, words: Any) -> Any:
+    """The empty set of a constant number of words."""
+    kind = set_type(64 * words.literal_value)
+    return kind(words), lambda *_: ir.IntType(kind.bitwidth)(0)
+
+
+@intrinsic
+def words_of(_: Any, members: Any) -> Any:
+    return types.int64(members), lambda *_: ir.IntType(64)(members.bitwidth // 64)
+
+
+@intrinsic
+def load_set(_: Any, words: Any, like: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return builder.load(builder.bitcast(args[0], args[1].type.as_pointer()), align=8)
+
+    return like(words, like), emit
+
+
+@intrinsic
+def store_set(_: Any, words: Any, members: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> None:
+        builder.store(args[1], builder.bitcast(args[0], args[1].type.as_pointer()), align=8)
+
+    return types.void(words, members), emit
+
+
+@intrinsic
+def count(_: Any, members: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return _as_int64(builder, builder.ctpop(args[0]))
+
+    return types.int64(members), emit
+
+
+@intrinsic
+def first(_: Any, members: Any) -> Any:
+    """The lowest member of a set that is not empty."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return _as_int64(builder, builder.cttz(args[0], ir.IntType(1)(1)))
+
+    return types.int64(members), emit
+
+
+@intrinsic
+def last(_: Any, word: Any) -> Any:
+    """The highest member of one word that is not empty."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return builder.sub(args[0].type(63), builder.ctlz(args[0], ir.IntType(1)(1)))
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
+def only_first(_: Any, members: Any) -> Any:
+    """The set of the lowest member alone."""
+    return members(members), lambda _, builder, __, args: builder.and_(*args, builder.neg(*args))

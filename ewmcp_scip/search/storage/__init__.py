@@ -1,0 +1,1 @@
+"""How graphs and nodes lie in memory."""

@@ -1,0 +1,1 @@
+"""The state of a branch and bound, whichever rule prunes it."""
