@@ -1,4 +1,4 @@
-"""What the falling bound costs a solve that finishes: python -m benchmarks.anytime SHARED."""
+"""What tightening the dual bound costs a finished solve: python -m benchmarks.anytime SHARED."""
 
 import argparse
 import math

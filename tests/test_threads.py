@@ -10,7 +10,8 @@ from threadpoolctl import ThreadpoolController
 
 import ewmcp_scip as ew
 from ewmcp_scip.bounds import clique_size, hybrid
-from ewmcp_scip.jobs import bound, compare
+from ewmcp_scip.jobs import bound
+from ewmcp_scip.jobs.compare import entry as compare
 from ewmcp_scip.jobs.solve import side_bound
 from ewmcp_scip.relaxations import engines
 from ewmcp_scip.runtime import blas

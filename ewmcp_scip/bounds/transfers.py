@@ -36,17 +36,17 @@ def transfer_bound(instance: Instance, coloring: Coloring, own: Floats, clock: C
     k, cells = coloring.count, coloring.count * (instance.n + coloring.count)
     if cells > _MOST_CELLS:
         return np.inf
-    model, moved = _model(instance, coloring, own), np.zeros((k, instance.n + k))
+    transfers, moved = _transfers(instance, coloring, own), np.zeros((k, instance.n + k))
     sweeps = max(2, min(_MOST_SWEEPS, instance.n, int(_WORK / (2 * instance.m + 4 * cells + 1))))
     for remaining in range(sweeps // 2 * 2, -1, -1):
         forward = remaining % 2 == 0
-        _sweep(model, moved, forward)
+        _sweep(transfers, moved, forward)
         if forward and clock.expired:
             break
-    return _evaluate(model, moved)
+    return _evaluate(transfers, moved)
 
 
-def _model(instance: Instance, coloring: Coloring, own: Floats) -> _Transfers:
+def _transfers(instance: Instance, coloring: Coloring, own: Floats) -> _Transfers:
     k = coloring.count
     colors = np.concatenate([coloring.colors, np.arange(k, dtype=np.int32)])
     return _Transfers(
@@ -61,18 +61,18 @@ def _model(instance: Instance, coloring: Coloring, own: Floats) -> _Transfers:
 
 
 @kernel
-def _sweep(model: _Transfers, moved: Floats, forward: bool) -> None:
+def _sweep(transfers: _Transfers, moved: Floats, forward: bool) -> None:
     """Each class in turn shares out how far its states fall short of its best, to those ahead."""
-    k, n = len(moved), len(model.own) - len(moved)
+    k, n = len(moved), len(transfers.own) - len(moved)
     gains = np.empty(k)
     for turn in range(k):
         here = turn if forward else k - 1 - turn
         first, last = (here + 1, k) if forward else (0, here)
-        states = model.states[model.starts[here] : model.starts[here + 1]]
-        best_of_class = _class_maxima(model, moved[here])
+        states = transfers.states[transfers.starts[here] : transfers.starts[here + 1]]
+        best_of_class = _class_maxima(transfers, moved[here])
         for state in states:
-            _collect(model, state, moved[here], best_of_class, gains)
-            belief = model.own[state]
+            _collect(transfers, state, moved[here], best_of_class, gains)
+            belief = transfers.own[state]
             for other in range(k):
                 belief += gains[other] if other != here else 0.0
             for other in range(first, last):
@@ -87,37 +87,37 @@ def _sweep(model: _Transfers, moved: Floats, forward: bool) -> None:
 
 @inline
 def _collect(
-    model: _Transfers, state: int, received: Floats, best_of_class: Floats, gains: Floats
+    transfers: _Transfers, state: int, received: Floats, best_of_class: Floats, gains: Floats
 ) -> None:
     """For each class, the most that one of its states that go with `state` can bring."""
     n = len(received) - len(gains)
     for other in range(len(gains)):
         gains[other] = received[n + other] if state < n else best_of_class[other]
-    for at in range(np.uint64(model.indptr[state]), np.uint64(model.indptr[state + 1])):
-        u = np.uint32(model.indices[at])
-        color = np.uint32(model.colors[u])
-        gains[color] = max(gains[color], model.weights[at] + received[u])
+    for at in range(np.uint64(transfers.indptr[state]), np.uint64(transfers.indptr[state + 1])):
+        u = np.uint32(transfers.indices[at])
+        color = np.uint32(transfers.colors[u])
+        gains[color] = max(gains[color], transfers.weights[at] + received[u])
 
 
 @kernel
-def _class_maxima(model: _Transfers, received: Floats) -> Floats:
-    maxima = np.full(len(model.starts) - 1, -np.inf)
+def _class_maxima(transfers: _Transfers, received: Floats) -> Floats:
+    maxima = np.full(len(transfers.starts) - 1, -np.inf)
     for state in range(len(received)):
-        color = np.uint32(model.colors[state])
+        color = np.uint32(transfers.colors[state])
         maxima[color] = max(maxima[color], received[state])
     return maxima
 
 
 @kernel
-def _evaluate(model: _Transfers, moved: Floats) -> float:
+def _evaluate(transfers: _Transfers, moved: Floats) -> float:
     """The bound that a table proves. It reads only what goes to later classes."""
     k, total = len(moved), 0.0
     gains = np.empty(k)
     for here in range(k):
-        best_of_class, best = _class_maxima(model, moved[here]), -np.inf
-        for state in model.states[model.starts[here] : model.starts[here + 1]]:
-            _collect(model, state, moved[here], best_of_class, gains)
-            value = model.own[state]
+        best_of_class, best = _class_maxima(transfers, moved[here]), -np.inf
+        for state in transfers.states[transfers.starts[here] : transfers.starts[here + 1]]:
+            _collect(transfers, state, moved[here], best_of_class, gains)
+            value = transfers.own[state]
             for other in range(here):
                 # The largest of some rounded sums is at most half a last place too low.
                 value = add_up(value, add_up(gains[other], abs(gains[other]) * 2.0**-52))

@@ -1,8 +1,10 @@
 """Submits a solution to SCIP during a solve."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from pyscipopt import Heur, Model, Variable
+
+from ewmcp_scip.formulations.formulation import Formulation
 
 
 def submit(
@@ -25,3 +27,14 @@ def submit(
     for variable, value in transformed:
         solution[variable] = value
     return model.trySol(solution, printreason=False)
+
+
+def submit_cliques(
+    model: Model,
+    cliques: Mapping[Formulation, Iterable[int]],
+    others: Iterable[tuple[Variable, float]] = (),
+    finder: Heur | None = None,
+) -> bool:
+    """Whether SCIP stores these vertices, with these other values and 0 for the rest."""
+    ours = [pair for clique, vertices in cliques.items() for pair in clique.values(vertices)]
+    return submit(model, [*ours, *others], finder)

@@ -113,7 +113,7 @@ class Session(Eventhdlr):
                 handler.check_variables()
         needed = any(member.plugins or member.formulation.separator for member in self.members)
         obstacle = self._read_model() if needed else ""
-        parts = self._solving.problem.parts if self._solving else [None] * len(self.members)
+        parts = self._solving.clique_model.parts if self._solving else [None] * len(self.members)
         for member, part in zip(self.members, parts, strict=True):
             member.begin_solve(self._solving, part, obstacle)
 

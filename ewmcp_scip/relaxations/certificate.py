@@ -22,19 +22,19 @@ class Certificate:
     @cached_property
     def split(self) -> dict[tuple[Hashable, Hashable], tuple[float, float]]:
         """For each edge (u, v), the shares of u and of v. Both are 0 if the edge is negative."""
-        problem, shares, labels = self._proof.problem, self._proof.shares, self._instance.labels
+        program, shares, labels = self._proof.program, self._proof.shares, self._instance.labels
         tails, heads, weights = self._instance.edges()
         both = np.zeros((len(weights), 2))
-        both[weights > 0] = np.column_stack([shares, problem.weights - shares])
+        both[weights > 0] = np.column_stack([shares, program.weights - shares])
         rows = zip(
-            tails.tolist(), heads.tolist(), np.ldexp(both, problem.exponent).tolist(), strict=True
+            tails.tolist(), heads.tolist(), np.ldexp(both, program.exponent).tolist(), strict=True
         )
         return {(labels[u], labels[v]): (at_u, at_v) for u, v, (at_u, at_v) in rows}
 
     @cached_property
     def sets(self) -> list[tuple[tuple[Hashable, ...], float]]:
         """The labels and the weight of each independent set."""
-        problem, labels = self._proof.problem, self._instance.labels
-        weights = np.ldexp(self._proof.set_weights, problem.exponent).tolist()
-        members = (tuple(labels[v] for v in each.tolist()) for each in family.to_sets(problem.sets))
+        program, labels = self._proof.program, self._instance.labels
+        weights = np.ldexp(self._proof.set_weights, program.exponent).tolist()
+        members = (tuple(labels[v] for v in each.tolist()) for each in family.to_sets(program.sets))
         return list(zip(members, weights, strict=True))

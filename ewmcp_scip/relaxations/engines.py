@@ -43,23 +43,23 @@ class Relaxation:
         self, instance: Instance, sets: family.Family, k: int, engine: str, seed: int, clock: Clock
     ) -> tuple[Proof, bool]:
         """A proof, valid whatever happens, and whether it is the LP's optimum."""
-        problem = self._problem(instance, sets, k)
+        program = self._problem(instance, sets, k)
         if instance.n == 0:
-            return repair(problem), True
+            return repair(program), True
         method = self._method(instance, engine)
         if method == "scip":
             from ewmcp_scip.relaxations.scip import price_in_scip, solve_in_scip
 
             if self.priced:
-                return price_in_scip(problem, instance, seed, clock)
-            return solve_in_scip(problem, clock)
+                return price_in_scip(program, instance, seed, clock)
+            return solve_in_scip(program, clock)
         if method == "highs":
             from ewmcp_scip.relaxations.highs import solve_in_highs
 
-            return solve_in_highs(problem, clock)
+            return solve_in_highs(program, clock)
         if self.priced:
-            return generate_columns(problem, Oracle(instance, "search", seed), clock)
-        system = DegreeSystem(problem, problem.k) if problem.k else SplitSystem(problem)
+            return generate_columns(program, Oracle(instance, "search", seed), clock)
+        system = DegreeSystem(program, program.k) if program.k else SplitSystem(program)
         bracket = minimize(system, clock)
         return bracket.proof, bracket.solved
 

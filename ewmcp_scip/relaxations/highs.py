@@ -9,9 +9,9 @@ from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.interrupts import wait_for
 
 
-def solve_in_highs(problem: SplitProgram, clock: Clock) -> tuple[Proof, bool]:
+def solve_in_highs(program: SplitProgram, clock: Clock) -> tuple[Proof, bool]:
     """A proof, and whether it is the best one."""
-    lp = LinearProgram.of(problem)
+    lp = LinearProgram.of(program)
     result = wait_for(
         lambda: linprog(
             lp.costs,
@@ -25,6 +25,6 @@ def solve_in_highs(problem: SplitProgram, clock: Clock) -> tuple[Proof, bool]:
         stop=lambda: None,
     )
     if result is None or result.x is None:
-        return repair(problem), False
-    proof = lp.proof(problem, result.x)
+        return repair(program), False
+    proof = lp.proof(program, result.x)
     return proof, result.success and lp.confirms(proof, result.fun)

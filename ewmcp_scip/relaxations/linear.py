@@ -1,4 +1,4 @@
-"""A problem written out as a sparse matrix, for general LP solvers."""
+"""A program written out as a sparse matrix, for general LP solvers."""
 
 import math
 from dataclasses import dataclass
@@ -25,34 +25,34 @@ class LinearProgram:
     scale: float
 
     @classmethod
-    def of(cls, problem: SplitProgram) -> "LinearProgram":
+    def of(cls, program: SplitProgram) -> "LinearProgram":
         # Solvers have absolute tolerances, made for numbers of moderate size.
-        heaviest = max(problem.weights.max(initial=1), problem.vertex_weights.max(initial=1))
+        heaviest = max(program.weights.max(initial=1), program.vertex_weights.max(initial=1))
         scale = 2.0 ** (math.frexp(heaviest)[1] - 8)
-        c, w = problem.weights / scale, problem.vertex_weights / scale
-        tails, heads = _incidence(problem.tails, problem.n), _incidence(problem.heads, problem.n)
-        sets, k = problem.sets.T, problem.k
+        c, w = program.weights / scale, program.vertex_weights / scale
+        tails, heads = _incidence(program.tails, program.n), _incidence(program.heads, program.n)
+        sets, k = program.sets.T, program.k
         if k is None:  # The head takes the rest of an edge, so only the n vertex rows remain.
             matrix, needs = sparse.hstack([heads - tails, sets], "csr"), w + heads @ c
         else:
-            edges, prices = sparse.eye_array(problem.m), (1 - k) * sparse.eye_array(problem.n)
-            vertex_rows = [-tails, -heads, prices, sparse.csr_array(np.ones((problem.n, 1))), sets]
+            edges, prices = sparse.eye_array(program.m), (1 - k) * sparse.eye_array(program.n)
+            vertex_rows = [-tails, -heads, prices, sparse.csr_array(np.ones((program.n, 1))), sets]
             edge_rows = [edges, edges, (tails + heads).T, None, None]
             matrix = sparse.block_array([vertex_rows, edge_rows], format="csr")
             needs = np.concatenate([w, c])
         costs, upper = np.zeros(matrix.shape[1]), np.full(matrix.shape[1], np.inf)
-        costs[-sets.shape[1] :], upper[: problem.m] = 1, c
+        costs[-sets.shape[1] :], upper[: program.m] = 1, c
         if k is not None:
             costs[-sets.shape[1] - 1] = k
         return cls(costs, matrix, needs, upper, scale)
 
-    def proof(self, problem: SplitProgram, values: Floats) -> Proof:
-        """Repair a solver's values. The problem may have gained sets, and the values with it."""
-        shares, rest = np.split(values * self.scale, [problem.m])
-        if problem.k is None:
-            return repair(problem, shares, rest)
-        _, prices, size, set_weights = np.split(rest, np.cumsum([problem.m, problem.n, 1]))
-        return repair(problem, shares, set_weights, prices, size[0])
+    def proof(self, program: SplitProgram, values: Floats) -> Proof:
+        """Repair a solver's values. The program may have gained sets, and the values with it."""
+        shares, rest = np.split(values * self.scale, [program.m])
+        if program.k is None:
+            return repair(program, shares, rest)
+        _, prices, size, set_weights = np.split(rest, np.cumsum([program.m, program.n, 1]))
+        return repair(program, shares, set_weights, prices, size[0])
 
     def confirms(self, proof: Proof, optimum: float) -> bool:
         """Whether the repair left the solver's optimum standing."""

@@ -69,9 +69,9 @@ class SplitProgram:
 
 @dataclass(frozen=True)
 class Proof:
-    """A feasible point of a problem, in its units."""
+    """A feasible point of a program, in its units."""
 
-    problem: SplitProgram
+    program: SplitProgram
     shares: Ints  # What each edge gives to its tail. Its head takes the rest.
     set_weights: Ints
     units: int
@@ -82,31 +82,31 @@ class Proof:
         near = float(self.units)
         above = near if near >= self.units else math.nextafter(near, math.inf)
         with np.errstate(over="ignore"):
-            return float(np.ldexp(above, self.problem.exponent))
+            return float(np.ldexp(above, self.program.exponent))
 
 
 def repair(
-    problem: SplitProgram,
+    program: SplitProgram,
     shares: Floats | None = None,
     set_weights: Floats | None = None,
     degree_prices: Floats | None = None,
     size_price: float = 0.0,
 ) -> Proof:
     """A proof near a solver's point, however wrong that is. Without one, edges split evenly."""
-    sets, k, most = problem.sets, problem.k or 0, 2.0 ** (_BITS + 1)
-    rest, needs = problem.weights, problem.vertex_weights.astype(np.int64)
+    sets, k, most = program.sets, program.k or 0, 2.0 ** (_BITS + 1)
+    rest, needs = program.weights, program.vertex_weights.astype(np.int64)
     if degree_prices is not None:
         prices = _whole(degree_prices, most)
-        rest = np.maximum(rest - prices[problem.tails] - prices[problem.heads], 0)
+        rest = np.maximum(rest - prices[program.tails] - prices[program.heads], 0)
         needs += (k - 1) * prices
     size = int(_whole(np.array(size_price), most))
     split = _whole(rest / 2 if shares is None else shares, rest)
-    needs += problem.at_ends(split.astype(np.float64), rest - split).astype(np.int64) - size
+    needs += program.at_ends(split.astype(np.float64), rest - split).astype(np.int64) - size
     weights = np.zeros(sets.shape[0], np.int64)
     if set_weights is not None and (sets.T @ np.abs(set_weights)).max(initial=0) < 2.0**60:
         weights = _whole(set_weights, most)
     _cover(sets.indptr, sets.indices, weights, needs)
-    return Proof(problem, split, weights, sum(weights.tolist()) + k * size)
+    return Proof(program, split, weights, sum(weights.tolist()) + k * size)
 
 
 @kernel

@@ -11,58 +11,43 @@ from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.callbacks.pricer import IndependentSetPricer
+from ewmcp_scip.plugins.scip.running import run_scip
 from ewmcp_scip.relaxations import family
 from ewmcp_scip.relaxations.linear import LinearProgram
 from ewmcp_scip.relaxations.program import Proof, SplitProgram, repair
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.clock import Clock
-from ewmcp_scip.runtime.interrupts import wait_for
 
 
-def solve_in_scip(problem: SplitProgram, clock: Clock) -> tuple[Proof, bool]:
+def solve_in_scip(program: SplitProgram, clock: Clock) -> tuple[Proof, bool]:
     """A proof, and whether it is the best one."""
-    lp = LinearProgram.of(problem)
+    lp = LinearProgram.of(program)
     model, variables, _ = _build(lp, clock, modifiable=False)
     if not run_scip(model, clock) or model.getStatus() != "optimal":
-        return repair(problem), False
-    proof = lp.proof(problem, _values(model, model.getBestSol(), variables))
+        return repair(program), False
+    proof = lp.proof(program, _values(model, model.getBestSol(), variables))
     return proof, lp.confirms(proof, model.getObjVal())
 
 
 def price_in_scip(
-    problem: SplitProgram, instance: Instance, seed: int, clock: Clock
+    program: SplitProgram, instance: Instance, seed: int, clock: Clock
 ) -> tuple[Proof, bool]:
     """The proof of the last master, and whether no independent set can improve it."""
-    lp = LinearProgram.of(problem)
+    lp = LinearProgram.of(program)
     model, variables, rows = _build(lp, clock, modifiable=True)
     if clock.expired:
-        return repair(problem), False
+        return repair(program), False
     pricer = _KeepingPricer(instance, rows, variables, seed, clock)
     pricer.include(model)
     pricer.guard.raises_later = True
     solved = run_scip(model, clock) and model.getStatus() == "optimal" and not pricer.stopped
     pricer.guard.check()
     if pricer.master is None:
-        return repair(problem), False
+        return repair(program), False
     added, values = pricer.master
-    sets = family.join(problem.sets, family.from_sets(added, problem.n))
-    proof = lp.proof(replace(problem, sets=sets), values)
+    sets = family.join(program.sets, family.from_sets(added, program.n))
+    proof = lp.proof(replace(program, sets=sets), values)
     return proof, solved and lp.confirms(proof, model.getObjVal())
-
-
-def run_scip(model: Any, clock: Clock) -> bool:
-    """Solve until the clock expires. False if SCIP has not come back: leave the model alone."""
-    if clock.expired:
-        return False
-    model.setParam("limits/time", min(clock.remaining, model.infinity()))
-    model.setParam("misc/catchctrlc", False)  # SCIP's handler writes to standard output.
-
-    def solve() -> bool:
-        model.optimizeNogil()
-        return True
-
-    # Lowering the time limit is allowed in every stage, which `interruptSolve` is not.
-    return bool(wait_for(solve, clock, lambda: model.setParam("limits/time", 0.0)))
 
 
 class _KeepingPricer(IndependentSetPricer):

@@ -25,28 +25,28 @@ class _Edges(NamedTuple):
 
 
 class SplitSystem:
-    def __init__(self, problem: SplitProgram) -> None:
-        self.problem = problem
-        self.sets = slice(2 * problem.m, 2 * problem.m + problem.sets.shape[0])
-        self.vertices = slice(self.sets.stop, self.sets.stop + problem.n)
-        starts = np.searchsorted(problem.tails, np.arange(problem.n + 1)).astype(np.uint64)
-        heads = problem.heads.view(np.uint32)
-        self._edges = _Edges(starts, heads, problem.weights, np.empty(problem.m))
-        self._sets_of = problem.sets.T
-        self._matrix = np.empty((problem.n, problem.n))
+    def __init__(self, program: SplitProgram) -> None:
+        self.program = program
+        self.sets = slice(2 * program.m, 2 * program.m + program.sets.shape[0])
+        self.vertices = slice(self.sets.stop, self.sets.stop + program.n)
+        starts = np.searchsorted(program.tails, np.arange(program.n + 1)).astype(np.uint64)
+        heads = program.heads.view(np.uint32)
+        self._edges = _Edges(starts, heads, program.weights, np.empty(program.m))
+        self._sets_of = program.sets.T
+        self._matrix = np.empty((program.n, program.n))
 
     def start(self) -> tuple[Floats, Floats]:
-        problem, half = self.problem, self.problem.weights / 2
-        x = inner_point(problem)
-        y = np.minimum(x[problem.tails], x[problem.heads]) - x.mean()
-        loads = problem.vertex_weights + problem.at_ends(half, half)
-        p = np.concatenate([half, half, *generous_cover(problem, loads)])
-        s = np.concatenate([x[problem.tails] - y, x[problem.heads] - y, 1 - problem.sets @ x, x])
+        program, half = self.program, self.program.weights / 2
+        x = inner_point(program)
+        y = np.minimum(x[program.tails], x[program.heads]) - x.mean()
+        loads = program.vertex_weights + program.at_ends(half, half)
+        p = np.concatenate([half, half, *generous_cover(program, loads)])
+        s = np.concatenate([x[program.tails] - y, x[program.heads] - y, 1 - program.sets @ x, x])
         return p, s
 
     def factor(self, d: Floats) -> None:
         self._d = d
-        sets = self.problem.sets
+        sets = self.program.sets
         self._matrix.fill(0)
         diagonal = d[self.vertices].copy()
         _add_edges(self._edges, d, self._matrix, diagonal)
@@ -54,33 +54,33 @@ class SplitSystem:
         self._factor = cholesky(self._matrix, diagonal)
 
     def direction(self, q: Floats, ds: Floats) -> None:
-        problem = self.problem
-        right = problem.vertex_weights + q[self.vertices] - self._sets_of @ q[self.sets]
+        program = self.program
+        right = program.vertex_weights + q[self.vertices] - self._sets_of @ q[self.sets]
         _gather(self._edges, self._d, q, right)
         dx = solve_factored(self._factor, right)
         _spread(self._edges, self._d, q, dx, ds)
-        ds[self.sets] = -(problem.sets @ dx)
+        ds[self.sets] = -(program.sets @ dx)
         ds[self.vertices] = dx
 
     def proof(self, p: Floats) -> Proof:
-        return repair(self.problem, p[: self.problem.m], p[self.sets])
+        return repair(self.program, p[: self.program.m], p[self.sets])
 
     def point(self, s: Floats) -> tuple[Floats, float]:
-        x = s[self.vertices] / (self.problem.sets @ s[self.vertices]).max(initial=1)
-        return x, self.problem.objective(x)
+        x = s[self.vertices] / (self.program.sets @ s[self.vertices]).max(initial=1)
+        return x, self.program.objective(x)
 
 
-def inner_point(problem: SplitProgram) -> Floats:
+def inner_point(program: SplitProgram) -> Floats:
     """An x that fills no set by more than half."""
-    sizes = np.diff(problem.sets.indptr)
-    largest = np.ones(problem.n, sizes.dtype)
-    np.maximum.at(largest, problem.sets.indices, np.repeat(sizes, sizes))
+    sizes = np.diff(program.sets.indptr)
+    largest = np.ones(program.n, sizes.dtype)
+    np.maximum.at(largest, program.sets.indices, np.repeat(sizes, sizes))
     return 0.5 / largest
 
 
-def generous_cover(problem: SplitProgram, loads: Floats) -> tuple[Floats, Floats]:
+def generous_cover(program: SplitProgram, loads: Floats) -> tuple[Floats, Floats]:
     """Positive set weights that cover each load well, and the surplus of each vertex."""
-    sets = problem.sets
+    sets = program.sets
     wanted = 1.5 * np.maximum(loads, 0) + 0.1 * np.abs(loads).mean() + 1
     each = wanted / np.bincount(sets.indices)
     weights = np.maximum.reduceat(each[sets.indices], sets.indptr[:-1])

@@ -18,12 +18,12 @@ from ewmcp_scip.runtime.clock import Clock
 _FLOOR = 1 + 1e-8
 
 
-def generate_columns(problem: SplitProgram, oracle: Oracle, clock: Clock) -> tuple[Proof, bool]:
+def generate_columns(program: SplitProgram, oracle: Oracle, clock: Clock) -> tuple[Proof, bool]:
     """The best proof of any round, and whether no independent set can improve it."""
-    first, tolerance = problem.sets.shape[0], 1e-2
+    first, tolerance = program.sets.shape[0], 1e-2
     best: Proof | None = None
     while True:
-        master = minimize(SplitSystem(problem), clock, tolerance)
+        master = minimize(SplitSystem(program), clock, tolerance)
         improved = best is None or master.proof.units < best.units * (1 - tolerance)
         if best is None or master.proof.units < best.units:
             best = master.proof
@@ -36,13 +36,13 @@ def generate_columns(problem: SplitProgram, oracle: Oracle, clock: Clock) -> tup
             if not found:
                 return best, found is not None and master.solved
             sets = found
-        new = family.from_sets(sets, problem.n)
+        new = family.from_sets(sets, program.n)
         excess = (new @ master.x).max() - 1
         tolerance = max(TOLERANCE, min(tolerance, 0.02 * excess))
-        kept = problem.sets
+        kept = program.sets
         if improved:  # Dropping sets only after progress rules out a cycle.
-            kept = _tightest(kept, kept @ master.x, first, 4 * problem.n)
-        problem = replace(problem, sets=family.join(kept, new))
+            kept = _tightest(kept, kept @ master.x, first, 4 * program.n)
+        program = replace(program, sets=family.join(kept, new))
 
 
 def _tightest(sets: family.Family, filled: np.ndarray, first: int, most: int) -> family.Family:

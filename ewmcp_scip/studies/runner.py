@@ -12,9 +12,9 @@ from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.keywords import ReaderOptions, for_read, takes_graph
 from ewmcp_scip.formats.options import check_choice
 from ewmcp_scip.generators.building import require_whole
-from ewmcp_scip.jobs.solve.run import available_cores
 from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.cluster import submit
+from ewmcp_scip.runtime.cores import available_cores
 from ewmcp_scip.runtime.files import PathLike, check_writable
 from ewmcp_scip.studies.journal import Journal
 from ewmcp_scip.studies.optima import given_optima, in_paper

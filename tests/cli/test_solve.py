@@ -38,7 +38,7 @@ def test_labels_come_back_as_typed_and_the_solution_checks(people, tmp_path):
     assert (checked.returncode, checked.stdout) == (0, "valid: a clique of size 3 and weight 9\n")
 
 
-def test_the_questions_take_typed_labels(people, tmp_path):
+def test_the_requirements_take_typed_labels(people, tmp_path):
     (start := tmp_path / "start.txt").write_text("Ann Lee\n")
     asked = "--include", "Ann Lee", "--exclude", "007,7", "--start", start, "--min-size", 1
     assert json.loads(ewmcp("solve", people, *asked, "--json").stdout)["weight"] == 3

@@ -8,8 +8,8 @@ import pytest
 
 import ewmcp_scip as ew
 from ewmcp_scip.generators import example
-from ewmcp_scip.jobs import compare as job
 from ewmcp_scip.jobs.bound import BOUNDS
+from ewmcp_scip.jobs.compare import entry as job
 from ewmcp_scip.plots.dual_bounds import plot_dual_bounds
 from tests.support import brute_force, ewmcp, random_instance
 

@@ -201,7 +201,7 @@ def test_a_gap_ends_a_solve_that_is_out_of_reach():
     assert 0 < result.gap <= 2.5
 
 
-def test_a_stopped_solve_reports_a_bound_that_has_kept_falling():
+def test_a_stopped_solve_reports_a_dual_bound_that_has_kept_tightening():
     reports = []
 
     def watch(report):

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import ewmcp_scip as ew
-from ewmcp_scip.jobs import compare as job
 from ewmcp_scip.jobs.bound import BOUNDS
+from ewmcp_scip.jobs.compare import entry as job
 from ewmcp_scip.jobs.comparison import Row
 from ewmcp_scip.jobs.solve import by_scip
 from tests.support import all_cliques, random_instance
@@ -68,7 +68,7 @@ def test_verdicts_and_bounds_hold_exactly(kind, plugins):
 
 @pytest.mark.parametrize("kind", DRAWS)
 def test_scips_bound_holds_when_no_time_is_left_to_confirm_it(kind, monkeypatch):
-    monkeypatch.setattr(by_scip, "_confirm", lambda requirements, run, outcome: outcome)
+    monkeypatch.setattr(by_scip, "_confirm", lambda requirements, run, state: state)
     for seed in range(6):
         instance = drawn(kind, seed)
         assert ew.solve(instance, plugins="none").bound >= optimum(instance)

@@ -228,7 +228,7 @@ def test_symmetry_detection_does_not_confuse_vertices_that_only_the_handler_tell
     assert optimum(model) == GRAPH.weights.max()
 
 
-def test_the_lp_keeps_the_lead_where_it_is_strong():
+def test_lp_mode_is_chosen_where_the_lp_is_strong():
     model, clique = heaviest(random_instance(0, 30, 1), "f1")
     model.addCons(quicksum((v + 3) * x for v, x in clique.x.items()) <= 200)
     model.setObjective(quicksum((v * 7 % 11) * x for v, x in clique.x.items()), "maximize")

@@ -3,9 +3,9 @@ from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Model, quicksum
 from pyscipopt.scip import Relax
 
 from ewmcp_scip.formulations import formulate
+from ewmcp_scip.formulations.submitting import submit_cliques
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
-from ewmcp_scip.plugins.scip.submitting import submit_cliques
 from tests.support import all_cliques, random_instance
 
 

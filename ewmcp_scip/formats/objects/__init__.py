@@ -1,1 +1,1 @@
-"""The graphs of one Python library each."""
+"""The graphs of one Python library each. `formats/converting.py` chooses among them."""

@@ -16,8 +16,8 @@ from ewmcp_scip.jobs.comparison import Row
 from ewmcp_scip.plugins import attach
 from ewmcp_scip.plugins.callbacks.recorder import Point, Recorder
 from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.scip.running import run_scip
 from ewmcp_scip.pricing.cpsat import run_cpsat
-from ewmcp_scip.relaxations.scip import run_scip
 from ewmcp_scip.runtime import blas
 from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.interrupts import Watch
@@ -61,15 +61,15 @@ def cpsat_rows(name: str, instance: Instance, limit: float, seed: int) -> list[R
     trace: list[tuple[float, float]] = []
     with Watch(limit) as clock:
         solver.best_bound_callback = lambda bound: trace.append((clock.elapsed, bound))
-        outcome = run_cpsat(solver, model, clock, seed)
-    if outcome in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        code = run_cpsat(solver, model, clock, seed)
+    if code in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         trace.append((clock.elapsed, solver.best_objective_bound))
-    elif outcome == cp_model.INFEASIBLE:
+    elif code == cp_model.INFEASIBLE:
         trace.clear()
     elif trace:  # With no solution, the solver's own figure may be a meaningless 0.
         trace.append((clock.elapsed, trace[-1][1]))
     stopped = "interrupted" if clock.interrupted else "time_limit"
-    status = {cp_model.OPTIMAL: "optimal", cp_model.INFEASIBLE: "infeasible"}.get(outcome, stopped)
+    status = {cp_model.OPTIMAL: "optimal", cp_model.INFEASIBLE: "infeasible"}.get(code, stopped)
     return [_final(name, trace, clock, status)]
 
 

@@ -11,6 +11,7 @@ from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import Run, SolverState
 from ewmcp_scip.jobs.tolerance import margin, widened
 from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.scip.running import run_scip
 from ewmcp_scip.runtime import blas
 from ewmcp_scip.search import Search
 from ewmcp_scip.search.tree.incumbents import Clique
@@ -21,7 +22,6 @@ _EVENTS = SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTY
 def solve_by_scip(requirements: Requirements, run: Run, start: list[int] | None) -> SolverState:
     # Imported here, since the default solve has no use for them.
     from ewmcp_scip.plugins.entry import extend
-    from ewmcp_scip.relaxations.scip import run_scip
 
     graph, factor = prepare(requirements.graph, run)
     model, name = new_model(run), run.options.formulation
@@ -63,7 +63,7 @@ class _Observer(Eventhdlr):
         run.reached = run.salvage(requirements)
 
     @property
-    def outcome(self) -> SolverState:
+    def state(self) -> SolverState:
         return self._run.salvage(self._requirements)
 
     def include(self, model: Model) -> None:
@@ -82,26 +82,26 @@ class _Observer(Eventhdlr):
             self._take_solution()
         else:
             self._take_bound()
-        self._run.report(self._requirements, lambda: self.outcome)
+        self._run.report(self._requirements, lambda: self.state)
 
     def _take_solution(self) -> None:
         solution = self.model.getBestSol()
         vertices = [v for v, x in enumerate(self._clique.x) if solution[x] > 0.5]
         # What SCIP takes for better may be worse.
         if self._requirements.verified(vertices).weight > self._weight:
-            self._run.reached = self.outcome._replace(cliques=[vertices])
+            self._run.reached = self.state._replace(cliques=[vertices])
             self._run.announce(self._requirements, vertices)
 
     @property
     def _weight(self) -> float:
-        cliques = self.outcome.cliques
+        cliques = self.state.cliques
         return self._requirements.verified(cliques[0]).weight if cliques else -math.inf
 
     def _take_bound(self) -> None:
-        dual, bound = self.model.getDualbound(), self.outcome.bound
+        dual, bound = self.model.getDualbound(), self.state.bound
         if not self.model.isInfinity(abs(dual)):
             bound = min(bound, widened(dual / self._factor, self._margin, self._requirements.graph))
-        self._run.reached = self.outcome._replace(bound=bound, nodes=self.model.getNTotalNodes())
+        self._run.reached = self.state._replace(bound=bound, nodes=self.model.getNTotalNodes())
 
     def conclude(self) -> SolverState:
         """SCIP's verdict if it stands with the margin, and else that of the exact search."""
@@ -109,26 +109,26 @@ class _Observer(Eventhdlr):
         if self.model.getNSols():
             self._take_solution()
         self._take_bound()
-        outcome, weight = self.outcome, self._weight
+        state, weight = self.state, self._weight
         if status not in ("optimal", "infeasible", "gaplimit"):
-            return outcome
-        if outcome.cliques and outcome.bound - weight <= self._run.options.gap * abs(weight):
-            return outcome._replace(finished=True)
-        return _confirm(self._requirements, self._run, outcome)
+            return state
+        if state.cliques and state.bound - weight <= self._run.options.gap * abs(weight):
+            return state._replace(finished=True)
+        return _confirm(self._requirements, self._run, state)
 
 
-def _confirm(requirements: Requirements, run: Run, outcome: SolverState) -> SolverState:
+def _confirm(requirements: Requirements, run: Run, state: SolverState) -> SolverState:
     search = Search(
         requirements.graph, requirements.rows, threads=run.options.threads, gap=run.options.gap
     )
-    for vertices in outcome.cliques:
+    for vertices in state.cliques:
         search.submit(vertices)
 
     def take(clique: Clique) -> None:
-        run.reached = outcome._replace(cliques=[clique.vertices])
+        run.reached = state._replace(cliques=[clique.vertices])
         run.announce(requirements, clique.vertices)
 
     search.on_better = take
     search.run(stop=lambda: run.expired)
     cliques = [clique.vertices for clique in search.incumbents.cliques]
-    return SolverState(cliques, min(search.bound, outcome.bound), outcome.nodes, search.done)
+    return SolverState(cliques, min(search.bound, state.bound), state.nodes, search.done)

@@ -52,7 +52,7 @@ def solve_by_search(requirements: Requirements, run: Run, start: list[int] | Non
             if search.best and search.best.vertices:
                 search.on_better(search.best)
             job.solve()
-            return job.outcome()
+            return job.state()
         except BaseException as error:
             run.fail(error)
             run.attempt(job.rescue)
@@ -78,7 +78,7 @@ class _Job:
         self._side_bound = SideBound(requirements.graph, run.options.seed)
         self._bound = math.inf  # The latest that was taken from a sound search.
 
-    def outcome(self) -> SolverState:
+    def state(self) -> SolverState:
         search = self._search
         cliques = [clique.vertices for clique in search.incumbents.cliques]
         return SolverState(cliques, search.bound, search.nodes, search.done)
@@ -127,7 +127,7 @@ class _Job:
 
     def _tighten(self, seconds: float) -> None:
         def stop() -> bool:
-            self._run.report(self._requirements, self.outcome)
+            self._run.report(self._requirements, self.state)
             return self._run.expired
 
         self._search.tighten(self._side_bound.compute(seconds, stop))
@@ -136,7 +136,7 @@ class _Job:
         search, run, checkpoint = self._search, self._run, self._checkpoint
 
         def pause() -> bool:
-            run.report(self._requirements, self.outcome)
+            run.report(self._requirements, self.state)
             if search.tree.work > WARM_UP:  # Before that, a bound would cost a quick solve time.
                 self._bound = search.bound
             # A search with a checkpoint may be resumed, so its time limit is not the end.

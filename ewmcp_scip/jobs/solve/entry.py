@@ -10,7 +10,8 @@ from ewmcp_scip.jobs.result import Result, Solution
 from ewmcp_scip.jobs.solve.by_scip import solve_by_scip
 from ewmcp_scip.jobs.solve.by_search import solve_by_search
 from ewmcp_scip.jobs.solve.requirements import Requirements
-from ewmcp_scip.jobs.solve.run import Run, SolveOptions, available_cores
+from ewmcp_scip.jobs.solve.run import Run, SolveOptions
+from ewmcp_scip.runtime.cores import available_cores
 from ewmcp_scip.runtime.files import PathLike
 
 
@@ -82,18 +83,18 @@ def solve(
         with run:
             if first is not None:
                 run.announce(requirements, first)
-            outcome = (solve_by_search if plugins == "all" else solve_by_scip)(
+            state = (solve_by_search if plugins == "all" else solve_by_scip)(
                 requirements, run, first
             )
     except BaseException as error:
         run.fail(error)
-        outcome = None
+        state = None
     if run.error is not None:
         # The first exception is the one to tell of, even if no memory is left for a result.
         with suppress(Exception):
-            _attach(run.error, run.result(requirements, outcome or run.salvage(requirements)))
+            _attach(run.error, run.result(requirements, state or run.salvage(requirements)))
         raise run.error
-    result = run.result(requirements, outcome or run.salvage(requirements))
+    result = run.result(requirements, state or run.salvage(requirements))
     if run.interrupted:
         raise Interrupted(result)
     return result

@@ -1,7 +1,6 @@
 """One solve under way: its options, its clock, and what it tells the caller."""
 
 import math
-import os
 import signal
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -48,15 +47,10 @@ class SolveOptions:
                 raise InputError(f"{name} needs the search, which only plugins 'all' has")
 
 
-def available_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
-
-
 class SolverState(NamedTuple):
     """A solver's state, before it is verified."""
 
-    cliques: Sequence[Sequence[int]]  # Of the requirements's graph, the heaviest first.
+    cliques: Sequence[Sequence[int]]  # Of `Requirements.graph`, the heaviest first.
     bound: Weight
     nodes: int
     finished: bool
@@ -126,11 +120,11 @@ class Run(Watch):
             self._announced = found.weight
             self.attempt(tell, found)
 
-    def report(self, requirements: Requirements, outcome: Callable[[], SolverState]) -> None:
+    def report(self, requirements: Requirements, state: Callable[[], SolverState]) -> None:
         """Tell the caller how things stand, if it is time to."""
         if (tell := self._on_progress) and self.elapsed >= self._next_report:
             self._next_report = self.elapsed + _SECONDS_BETWEEN_REPORTS
-            self.attempt(tell, self.result(requirements, outcome(), "running"))
+            self.attempt(tell, self.result(requirements, state(), "running"))
 
     def salvage(self, requirements: Requirements) -> SolverState:
         """What is left when the solver was cut off before it could answer."""
@@ -143,21 +137,19 @@ class Run(Watch):
         return SolverState(cliques, float(total) * (1 + 1e-12), 0, False)
 
     def result(
-        self, requirements: Requirements, outcome: SolverState, status: str | None = None
+        self, requirements: Requirements, state: SolverState, status: str | None = None
     ) -> Result:
-        found = [requirements.verified(vertices) for vertices in outcome.cliques]
+        found = [requirements.verified(vertices) for vertices in state.cliques]
         weight, clique = (found[0].weight, found[0].clique) if found else (None, [])
         bound: Weight | None = None
-        if outcome.bound > -math.inf:
+        if state.bound > -math.inf:
             bound = (
-                math.floor(outcome.bound)
-                if requirements.instance.integral
-                else float(outcome.bound)
+                math.floor(state.bound) if requirements.instance.integral else float(state.bound)
             )
             bound = bound if weight is None else max(bound, weight)
-        if status is None and not outcome.finished:
+        if status is None and not state.finished:
             status = "interrupted" if self.interrupted else "time_limit"
         elif status is None:
             status = "infeasible" if not found else "optimal" if bound == weight else "gap_limit"
         top = None if self.options.top is None else found
-        return Result(status, weight, bound, clique, outcome.nodes, self.elapsed, top)
+        return Result(status, weight, bound, clique, state.nodes, self.elapsed, top)

@@ -1,4 +1,4 @@
-"""Branches where the search or the propagator advises, and else on a vertex of least degree."""
+"""Branches on a hint of the search or the propagator, and else on a vertex of least degree."""
 
 import math
 
@@ -23,36 +23,36 @@ class Branching(Plugin, Branchrule):
         return math.inf
 
     def branchexeclp(self, allowaddcons: bool) -> CallbackResult:
-        return self.run(self._branch_if_search_mode)
+        return self.run(self._branch_in_search_mode)
 
     def branchexecps(self, allowaddcons: bool) -> CallbackResult:
         return self.run(self._branch)
 
     def branchexecext(self, allowaddcons: bool) -> CallbackResult:
-        return self.run(self._branch_if_search_mode)
+        return self.run(self._branch_in_search_mode)
 
-    def _branch_if_search_mode(self, solving: Solving, part: Part) -> int:
+    def _branch_in_search_mode(self, solving: Solving, part: Part) -> int:
         if solving.search_mode:
             return self._branch(solving, part)
         return self.stand_aside("the LP leads in this model, so SCIP's own rule branches")
 
     def _branch(self, solving: Solving, part: Part) -> int:
-        split = self._advised(solving, part) or self._least_degree(solving, part)
-        if split is None:
+        hint = self._hinted(solving, part) or self._least_degree(solving, part)
+        if hint is None:
             return SCIP_RESULT.DIDNOTRUN
-        model, variable = self.model, solving.variables[split.column]
+        model, variable = self.model, solving.variables[hint.column]
         estimate = model.getLocalEstimate()
-        model.chgVarLbNode(model.createChild(1.0, estimate), variable, math.ceil(split.point))
-        model.chgVarUbNode(model.createChild(0.0, estimate), variable, math.floor(split.point))
+        model.chgVarLbNode(model.createChild(1.0, estimate), variable, math.ceil(hint.point))
+        model.chgVarUbNode(model.createChild(0.0, estimate), variable, math.floor(hint.point))
         return SCIP_RESULT.BRANCHED
 
-    def _advised(self, solving: Solving, part: Part) -> BranchingHint | None:
-        for adviser in ("search", "propagator"):
-            split = solving.hints.get((part, adviser))
-            if split is not None and split.node == solving.node:
-                variable = solving.variables[split.column]
-                if variable.getLbLocal() < split.point < variable.getUbLocal():
-                    return split
+    def _hinted(self, solving: Solving, part: Part) -> BranchingHint | None:
+        for source in ("search", "propagator"):
+            hint = solving.hints.get((part, source))
+            if hint is not None and hint.node == solving.node:
+                variable = solving.variables[hint.column]
+                if variable.getLbLocal() < hint.point < variable.getUbLocal():
+                    return hint
         return None
 
     def _least_degree(self, solving: Solving, part: Part) -> BranchingHint | None:

@@ -32,7 +32,7 @@ class Plugin:
     """One object serves one clique of one model."""
 
     key: ClassVar[str]
-    time_share: ClassVar[float] = 0.01  # Of the solving time, where SCIP's LP leads.
+    time_share: ClassVar[float] = 0.01  # Of the solving time, in LP mode.
 
     def __init__(self) -> None:
         self.start()

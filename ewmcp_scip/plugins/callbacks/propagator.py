@@ -51,7 +51,7 @@ class Propagator(Plugin, Prop):
             return SCIP_RESULT.CUTOFF
         removed, added = (upper < allowed).nonzero()[0], (lower > had).nonzero()[0]
         self.statistics.fixings += len(removed) + len(added)
-        x = slice(solving.problem.first_other)
+        x = slice(solving.clique_model.first_other)
         if (domain.lower[x] == domain.upper[x]).all() and self._close_leaf(solving, domain):
             return SCIP_RESULT.CUTOFF
         self._settled = None if len(added) else (solving.node, threshold, domain.key())
@@ -67,7 +67,7 @@ class Propagator(Plugin, Prop):
     def _narrow(
         self, solving: Solving, part: Part, objective: NodeObjective, domain: Domain
     ) -> bool:
-        """Shrink the domain to the solutions in which this objective beats its target, if any."""
+        """Shrink the domain to the solutions where this objective beats its target, if any can."""
         target, cases = solving.target(objective), solving.cases(part, objective, domain)
         probes = [probe for case in cases if (probe := case.probe(target)).bound > target]
         if not probes:
@@ -89,11 +89,13 @@ class Propagator(Plugin, Prop):
 
     def _close_leaf(self, solving: Solving, domain: Domain) -> bool:
         """With all cliques fixed, solve for the other variables. Whether that finished the node."""
-        cliques: list[Ints] = [domain.lower[part.x].nonzero()[0] for part in solving.problem.parts]
+        cliques: list[Ints] = [
+            domain.lower[part.x].nonzero()[0] for part in solving.clique_model.parts
+        ]
         submission = solving.submit_all(cliques)
         self.statistics.solutions += submission.improved
         closed = submission.bound <= solving.threshold()
-        if not closed and len(solving.problem.others):
+        if not closed and len(solving.clique_model.others):
             solving.tuning.bring_back_lp()  # They are harder than they looked.
         return closed
 

@@ -13,7 +13,7 @@ from ewmcp_scip.plugins.analysis.side_rows import Domain
 from ewmcp_scip.plugins.callbacks.plugin import UNBOUNDED, CallbackResult, Plugin
 from ewmcp_scip.plugins.node.objective import NodeObjective
 from ewmcp_scip.plugins.node.subproblem import Subproblem
-from ewmcp_scip.plugins.solving.branching_hint import split_against
+from ewmcp_scip.plugins.solving.branching_hint import hint_against
 from ewmcp_scip.plugins.solving.cliques import Part
 from ewmcp_scip.plugins.solving.state import Solving, margin
 from ewmcp_scip.runtime.arrays import Ints
@@ -81,16 +81,16 @@ class SubtreeSearch(Plugin, Relax):
     ) -> Generator[None, None, int]:
         if self.model.getDepth() == 0:
             yield from self._prove_ceilings(solving, part, domain)
-        verdict = NodeStatus.STALE
-        while verdict is NodeStatus.STALE:
-            verdict, cases = NodeStatus.REFUTED, solving.cases(part, part.main, domain)
+        status = NodeStatus.STALE
+        while status is NodeStatus.STALE:
+            status, cases = NodeStatus.REFUTED, solving.cases(part, part.main, domain)
             if any(case.base == np.inf for case in cases):
                 return self.stand_aside(UNBOUNDED)
             for case in cases:
-                verdict = yield from self._refute(solving, part, case, domain, case is cases[-1])
-                if verdict is not NodeStatus.REFUTED:
+                status = yield from self._refute(solving, part, case, domain, case is cases[-1])
+                if status is not NodeStatus.REFUTED:
                     break
-        return SCIP_RESULT.CUTOFF if verdict is NodeStatus.REFUTED else SCIP_RESULT.SUCCESS
+        return SCIP_RESULT.CUTOFF if status is NodeStatus.REFUTED else SCIP_RESULT.SUCCESS
 
     def _refute(
         self, solving: Solving, part: Part, case: Subproblem, domain: Domain, is_last: bool
@@ -118,8 +118,8 @@ class SubtreeSearch(Plugin, Relax):
     def _submit(self, solving: Solving, part: Part, vertices: Ints, domain: Domain) -> bool:
         submission = solving.submit(part, vertices, domain)
         self.statistics.solutions += submission.improved
-        if split := split_against(solving, part, vertices, submission.others, domain):
-            solving.hints[part, self.key] = split
+        if hint := hint_against(solving, part, vertices, submission.others, domain):
+            solving.hints[part, self.key] = hint
         return submission.improved
 
     def _run_slice(self, solving: Solving, part: Part, search: Search) -> None:
@@ -127,7 +127,7 @@ class SubtreeSearch(Plugin, Relax):
         search.run(nodes=max(_FIRST_SLICE, search.nodes), stop=lambda: clock.expired)
 
     def _budget(self, solving: Solving) -> float:
-        """Where the plugins main, SCIP's tree is a slower way to do the same: search to the end."""
+        """In search mode, SCIP's tree is a slower way to do the same: search to the end."""
         if not solving.search_mode:
             return _BUDGET
         limits = [self.model.getParam(f"limits/{name}") for name in ("nodes", "totalnodes")]
@@ -154,7 +154,7 @@ class SubtreeSearch(Plugin, Relax):
                     self._add_ceiling_row(solving, part, objective)
 
     def _add_ceiling_row(self, solving: Solving, part: Part, objective: NodeObjective) -> None:
-        links, variables = part.links, solving.problem.linear.variables
+        links, variables = part.links, solving.clique_model.linear.variables
         columns = np.concatenate([links.x, links.y, links.w])
         members = [self.model.getTransformedVar(variables[column]) for column in columns]
         if np.isfinite(objective.ceiling):

@@ -7,9 +7,9 @@ from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Model
 from pyscipopt.scip import Relax
 
 from ewmcp_scip.formulations import Formulation
+from ewmcp_scip.formulations.submitting import submit_cliques
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
-from ewmcp_scip.plugins.scip.submitting import submit_cliques
 
 
 class Answer(NamedTuple):

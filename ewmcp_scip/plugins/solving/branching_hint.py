@@ -8,19 +8,19 @@ from ewmcp_scip.plugins.solving.state import BranchingHint, Solving
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
 
-def split_against(
+def hint_against(
     solving: Solving, part: Part, vertices: Ints, others: Floats | None, domain: Domain
 ) -> BranchingHint | None:
     """Prefer another variable in a row with x: once it is fixed, the search sees the true row."""
-    problem, rows = solving.problem, part.rows
-    deciders = np.unique(rows.rest.indices[rows.rest.indices >= problem.first_other])
-    is_open = problem.linear.integer[problem.watched] & (domain.lower < domain.upper)
+    clique_model, rows = solving.clique_model, part.rows
+    deciders = np.unique(rows.rest.indices[rows.rest.indices >= clique_model.first_other])
+    is_open = clique_model.linear.integer[clique_model.watched] & (domain.lower < domain.upper)
     deciders = np.array([c for c in deciders[is_open[deciders]] if solving.variables[c].isActive()])
-    if len(deciders) and not problem.has_priced_rows:
+    if len(deciders) and not clique_model.has_priced_rows:
         if others is None:
             choice = _in_the_way(part, vertices, deciders, domain)
         else:
-            choice = _costliest(part, deciders, others[deciders - problem.first_other], domain)
+            choice = _costliest(part, deciders, others[deciders - clique_model.first_other], domain)
         if choice is not None:
             return BranchingHint(solving.node, *choice)
     columns = part.x.start + vertices

@@ -31,7 +31,7 @@ class Part:
 
     @property
     def main(self) -> NodeObjective:
-        """The objective that the search maximises: the first in which edges count."""
+        """The node objective that the search maximises: the first in which edges count."""
         return next(
             (objective for objective in self.objectives if objective.has_edges), self.objectives[0]
         )
@@ -57,7 +57,7 @@ class CliqueModel:
         self.has_priced_rows = False
         self.is_integral = self._has_integral_objective(cliques)
 
-    def main_with(self, form: Form) -> None:
+    def put_first(self, form: Form) -> None:
         """Put another bound on the objective before all the others."""
         objectives = [self._objective(form, part.links, part.x, part.rows) for part in self.parts]
         _make_peers(objectives)

@@ -1,4 +1,4 @@
-"""Decides whether the plugins or SCIP's LP should main a solve. Either way the answer is right."""
+"""Chooses search mode or LP mode for a solve. Either way the answer is right."""
 
 import numpy as np
 
@@ -15,15 +15,15 @@ _LARGE_TREE = 1e8
 _DIVES = 3
 
 
-def suits_search_mode(problem: CliqueModel) -> bool:
+def suits_search_mode(clique_model: CliqueModel) -> bool:
     """Whether the cliques are the hard part, and the LP is of no help with them."""
-    unpriced = problem.original.lower < problem.original.upper
-    unpriced[: problem.first_other] = False
-    for part in problem.parts:
+    unpriced = clique_model.original.lower < clique_model.original.upper
+    unpriced[: clique_model.first_other] = False
+    for part in clique_model.parts:
         unpriced &= ~part.main.priced
-    edges = sum(part.main.share.m for part in problem.parts)
+    edges = sum(part.main.share.m for part in clique_model.parts)
     few = np.count_nonzero(unpriced) <= max(_FEW_OTHERS, edges // _EDGES_PER_OTHER)
-    return bool(few) and all(_beats_lp(part, problem.original) for part in problem.parts)
+    return bool(few) and all(_beats_lp(part, clique_model.original) for part in clique_model.parts)
 
 
 def _beats_lp(part: Part, domain: Domain) -> bool:

@@ -15,25 +15,25 @@ from ewmcp_scip.search import local_search
 _MANY_VARIABLES = 16  # With fewer, branching on them is quicker, and makes the rows exact.
 
 
-def priced_objective(problem: CliqueModel) -> Form | None:
+def priced_objective(clique_model: CliqueModel) -> Form | None:
     """The objective plus the shared rows' slacks, at their LP prices for some good cliques."""
-    linear, form = problem.linear, problem.parts[0].main.form
-    by_others = linear.matrix[:, problem.others]
+    linear, form = clique_model.linear, clique_model.parts[0].main.form
+    by_others = linear.matrix[:, clique_model.others]
     counts = np.diff(by_others.indptr)
     shared = (counts > 1) & (counts < np.diff(linear.matrix.indptr))
     sharers = np.unique(by_others[np.flatnonzero(shared)].indices)
     if not form.is_objective or len(sharers) <= _MANY_VARIABLES:
         return None
     cliques = []
-    for part in problem.parts:
-        root = part.main.alone(problem.original)
+    for part in clique_model.parts:
+        root = part.main.alone(clique_model.original)
         if root is None or (clique := local_search(root.graph(), root.search_rows())) is None:
             return None
         cliques.append(root.extended(clique.vertices))
     rows, prices = np.flatnonzero(counts), np.zeros(len(counts))
-    room = linear.sides - linear.matrix @ problem.values(cliques)
-    bounds = linear.lower[problem.others], linear.upper[problem.others]
-    prices[rows] = _duals(by_others[rows], room[rows], form.gains[problem.others], *bounds)
+    room = linear.sides - linear.matrix @ clique_model.values(cliques)
+    bounds = linear.lower[clique_model.others], linear.upper[clique_model.others]
+    prices[rows] = _duals(by_others[rows], room[rows], form.gains[clique_model.others], *bounds)
     prices *= shared
     if not prices.any():
         return None

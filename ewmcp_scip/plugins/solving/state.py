@@ -6,12 +6,12 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Heur, Model
 
 from ewmcp_scip.formulations.compact import local_bounds
+from ewmcp_scip.formulations.submitting import submit_cliques
 from ewmcp_scip.plugins.analysis.linear_model import with_infinities
 from ewmcp_scip.plugins.analysis.side_rows import Domain
 from ewmcp_scip.plugins.node.objective import NodeObjective
 from ewmcp_scip.plugins.node.subproblem import Subproblem
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
-from ewmcp_scip.plugins.scip.submitting import submit_cliques
 from ewmcp_scip.plugins.scip.tuning import Tuning
 from ewmcp_scip.plugins.solving.cliques import CliqueModel, Part
 from ewmcp_scip.plugins.solving.mode import suits_search_mode
@@ -46,19 +46,23 @@ class BranchingHint(NamedTuple):
 class Solving:
     """Values are in the maximising sense: the objective's own, negated if the user minimises."""
 
-    def __init__(self, model: Model, problem: CliqueModel, tuning: Tuning) -> None:
-        self.model, self.problem, self.tuning = model, problem, tuning
-        variables = problem.linear.variables
-        self.variables = [model.getTransformedVar(variables[c]) for c in problem.watched.tolist()]
+    def __init__(self, model: Model, clique_model: CliqueModel, tuning: Tuning) -> None:
+        self.model, self.clique_model, self.tuning = model, clique_model, tuning
+        variables = clique_model.linear.variables
+        self.variables = [
+            model.getTransformedVar(variables[c]) for c in clique_model.watched.tolist()
+        ]
         self.objective_map: ObjectiveMap | None = None
         self.hints: dict[tuple[Part, str], BranchingHint] = {}  # By the plugin that wishes it.
-        self.search_mode = suits_search_mode(problem)
-        if self.search_mode and (priced := priced_objective(problem)):
-            problem.main_with(priced)
-        for objective in (objective for part in problem.parts for objective in part.objectives):
+        self.search_mode = suits_search_mode(clique_model)
+        if self.search_mode and (priced := priced_objective(clique_model)):
+            clique_model.put_first(priced)
+        for objective in (
+            objective for part in clique_model.parts for objective in part.objectives
+        ):
             if self.search_mode and len(objective.loose) > 1:
-                gains = np.where(objective.priced, 0, objective.gains)[problem.first_other :]
-                objective.loose_ceiling = problem.residual.ceiling(
+                gains = np.where(objective.priced, 0, objective.gains)[clique_model.first_other :]
+                objective.loose_ceiling = clique_model.residual.ceiling(
                     gains, self._completion_seconds()
                 )
 
@@ -73,7 +77,7 @@ class Solving:
 
     def domain(self) -> Domain:
         lower, upper = local_bounds(self.variables)
-        if len(self.problem.others):
+        if len(self.clique_model.others):
             lower, upper = with_infinities(self.model, lower), with_infinities(self.model, upper)
         return Domain(lower, upper)
 
@@ -82,21 +86,23 @@ class Solving:
         incumbent = self.model.getPrimalbound()
         if self.model.isInfinity(abs(incumbent)):
             return -np.inf
-        return self.problem.threshold(self.problem.linear.sign * incumbent)
+        return self.clique_model.threshold(self.clique_model.linear.sign * incumbent)
 
     def target(self, objective: NodeObjective) -> float:
-        """What the objective's value must exceed in a solution that matters."""
+        """What a node objective must exceed in a solution that matters."""
         if objective.form.is_objective:
             return self.threshold()
         return -self.model.feastol() - 1e-12 * abs(objective.form.constant)
 
     def cases(self, part: Part, objective: NodeObjective, domain: Domain) -> list[Subproblem]:
-        """Its subproblems. A linear objective enters those of another as a row."""
+        """Its subproblems. A linear node objective enters those of another as a row."""
         extra = []
         for other in part.objectives:
             if other is not objective and other.form.is_objective and not other.has_edges:
                 costs, room = -other.share.vertex_weights, other.rest(domain) - self.threshold()
-                if not self.problem.is_integral:  # The search's tolerance admits the incumbent.
+                if (
+                    not self.clique_model.is_integral
+                ):  # The search's tolerance admits the incumbent.
                     room -= 2e-9 * np.abs(costs).max(initial=1)
                 if not np.isnan(room):
                     extra.append((costs, room))
@@ -104,7 +110,7 @@ class Solving:
 
     def raise_bound(self, value: float) -> None:
         """Tell SCIP that no solution at this node is worth more than `value`."""
-        linear = self.problem.linear
+        linear = self.clique_model.linear
         if abs(value) < self.model.infinity() / 10:
             self.objective_map = self.objective_map or ObjectiveMap.measure(self.model)
             safe = value + margin(abs(value) + abs(linear.offset))
@@ -128,7 +134,7 @@ class Solving:
     ) -> Submission:
         """Try a clique, with cliques for the other parts that suit it."""
         domain, cliques = Domain(domain.lower.copy(), domain.upper.copy()), {}
-        for each in (part, *(other for other in self.problem.parts if other is not part)):
+        for each in (part, *(other for other in self.clique_model.parts if other is not part)):
             found = [vertices] if each is part else self.good_cliques(each, domain)
             if not found:
                 return Submission(False, np.inf, None)
@@ -136,22 +142,28 @@ class Solving:
             domain.lower[each.x] = domain.upper[each.x] = np.isin(
                 range(len(each.links.x)), found[0]
             )
-        return self.submit_all([cliques[each] for each in self.problem.parts], finder)
+        return self.submit_all([cliques[each] for each in self.clique_model.parts], finder)
 
     def submit_all(self, cliques: list[Ints], finder: Heur | None = None) -> Submission:
         """Try a clique for each part, with the best values of the other variables."""
-        problem, linear, before = self.problem, self.problem.linear, self.model.getNBestSolsFound()
-        values = problem.values(cliques)
-        others, gain = problem.residual.complete(values, self._completion_seconds())
+        clique_model, linear, before = (
+            self.clique_model,
+            self.clique_model.linear,
+            self.model.getNBestSolsFound(),
+        )
+        values = clique_model.values(cliques)
+        others, gain = clique_model.residual.complete(values, self._completion_seconds())
         if others is not None:
-            formulations = (part.links.formulation for part in problem.parts)
-            rest = zip((linear.variables[c] for c in problem.others), others.tolist(), strict=True)
+            formulations = (part.links.formulation for part in clique_model.parts)
+            rest = zip(
+                (linear.variables[c] for c in clique_model.others), others.tolist(), strict=True
+            )
             submit_cliques(self.model, dict(zip(formulations, cliques, strict=True)), rest, finder)
         bound = linear.offset + (linear.gains * values).sum() + gain
         return Submission(self.model.getNBestSolsFound() > before, bound, others)
 
     def good_cliques(self, part: Part, domain: Domain, seed: int = 0) -> list[Ints]:
-        """What local search finds for each case of the main objective, the most promising first."""
+        """What local search finds for each case of the main node objective, the best case first."""
         found = []
         for case in self.cases(part, part.main, domain):
             if not len(case.free):

@@ -1,0 +1,25 @@
+"""igraph graphs."""
+
+from typing import Any
+
+import numpy as np
+
+from ewmcp_scip.formats.listing import Listing
+from ewmcp_scip.formats.objects.attributes import attribute_names, with_attributes
+from ewmcp_scip.formats.options import Options
+
+
+def from_igraph(graph: Any, options: Options) -> Listing:
+    options.allow("an igraph graph", "weight", "vertex_weight")
+    weight, own = attribute_names(options)
+
+    def values(items: Any, name: str | None) -> list[Any]:
+        return items[name] if name in items.attributes() else [None] * len(items)
+
+    labels = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
+    tails, heads = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
+    return with_attributes(
+        Listing(labels, tails, heads, directed=graph.is_directed()),
+        (weight, values(graph.es, weight)),
+        (own, values(graph.vs, own)),
+    )

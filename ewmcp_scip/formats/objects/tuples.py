@@ -1,0 +1,58 @@
+"""Plain Python: lists of tuples, lists of lists, and dicts of edges."""
+
+import reprlib
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.keywords import USUAL
+from ewmcp_scip.formats.listing import Listing
+from ewmcp_scip.formats.objects.attributes import attribute_names, with_attributes
+from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.tables import matrices
+
+
+def from_dict(weights: Mapping[Any, Any], options: Options) -> Listing:
+    return _from_tuples([_with_weight(*item) for item in weights.items()], options)
+
+
+def from_rows(rows: list[Any], options: Options) -> Listing:
+    """Tuples are edges. Lists are edges too, unless they form a square of numbers."""
+    if rows and all(isinstance(row, list | np.ndarray) and len(row) == len(rows) for row in rows):
+        square = np.array(rows, object)
+        if not any(isinstance(entry, str | dict) for entry in square.flat):
+            if len(rows) in (2, 3) and square.diagonal().any():
+                advice = "give a NumPy array or a list of tuples"
+                raise InputError(f"{rows} may be a matrix or a list of edges; {advice}")
+            return matrices.from_dense(square, options)
+    return _from_tuples(rows, options)
+
+
+def _with_weight(pair: Any, weight: Any) -> tuple[Any, ...]:
+    if not isinstance(pair, tuple | frozenset) or len(pair) != 2:
+        raise InputError(f"a dict must map (u, v) to a weight, but has the key {pair!r}")
+    return (*pair, weight)
+
+
+def _from_tuples(edges: list[Any], options: Options) -> Listing:
+    options.allow("a list or dict of edges", "weight")
+    weight = attribute_names(options)[0]
+    position: dict[Hashable, int] = {}
+    ends, values = [], []
+    for edge in edges:
+        try:
+            u, v, *rest = None if isinstance(edge, str) else edge  # type: ignore[misc]
+            (value,) = rest or [None]
+            ends += [position.setdefault(u, len(position)), position.setdefault(v, len(position))]
+        except (TypeError, ValueError):
+            found = reprlib.repr(edge)
+            raise InputError(f"an edge must be (u, v) or (u, v, weight), not {found}") from None
+        if isinstance(value, Mapping):
+            value = value.get(weight)
+        elif value is not None and weight not in (None, USUAL):
+            raise InputError(f"weight={weight!r} does not apply: edge {(u, v)} has no attributes")
+        values.append(value)
+    tails, heads = np.array(ends, np.int64).reshape(-1, 2).T
+    return with_attributes(Listing(list(position), tails, heads), (weight, values), (None, []))
