@@ -1,19 +1,54 @@
 """What the package raises and warns."""
 
+from collections.abc import Collection
 from typing import Any
 
 
 class InputError(ValueError):
-    """A graph, file or option is wrong. The message is one line that names the place and cause."""
+    """A graph, file or option is wrong. The message is one line that names the place and cause.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> try:
+        ...     ew.read("missing.clq")
+        ... except ew.InputError as error:
+        ...     print(error)
+        missing.clq: no such file
+    """
 
 
 class InputWarning(UserWarning):
-    """The input was usable after a change that the user should know of."""
+    """The input was usable after a change that the user should know of.
+
+    Examples:
+        >>> import warnings
+        >>> import ewmcp_scip as ew
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     graph = ew.as_instance([(1, 2), (2, 2)])
+        >>> print(caught[0].message)
+        dropped the self-loop at vertex 2
+    """
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a job. It ends a loop over graphs, and `result` keeps what was reached."""
+    """Ctrl-C stopped a job. It ends a loop over graphs, and `result` keeps what was reached.
+
+    Args:
+        result: The `Result` or `Bound` so far.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> try:
+        ...     result = ew.solve([("a", "b", 3)])
+        ... except ew.Interrupted as stop:
+        ...     result = stop.result
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
+
+
+def require_known(kind: str, name: object, choices: Collection[str]) -> None:
+    if not isinstance(name, str) or name not in choices:
+        raise InputError(f"unknown {kind} {name!r}; choose from {', '.join(choices)}")

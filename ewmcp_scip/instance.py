@@ -26,14 +26,30 @@ class Instance:
 
     Inside the package a vertex is its position in `labels`. The neighbours of vertex v are
     `indices[indptr[v]:indptr[v + 1]]`, ascending, and `weights` runs parallel to `indices`.
+
+    Attributes:
+        labels: The user's name for each vertex.
+        indptr: Where each vertex's row starts, as int64.
+        indices: The neighbours, as int32.
+        weights: The weight of each edge, once in the row of each end.
+        vertex_weights: The weight of each vertex.
+        clique_size: The exact size that the source asks for, as MDPLIB does.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> graph = ew.Instance.from_edges("abc", [0, 1], [1, 2], [3, 4])
+        >>> graph
+        Instance(3 vertices, 2 edges)
+        >>> graph.neighbors(1).tolist()
+        [0, 2]
     """
 
     labels: Sequence[Hashable]
-    indptr: Ints  # int64
-    indices: Ints  # int32
+    indptr: Ints
+    indices: Ints
     weights: Floats
     vertex_weights: Floats
-    clique_size: int | None = None  # The exact size that the source asks for, as MDPLIB does.
+    clique_size: int | None = None
 
     def __post_init__(self) -> None:
         # Read-only arrays are a type of their own in Numba: always freezing avoids recompiling.
@@ -52,10 +68,22 @@ class Instance:
         clique_size: int | None = None,
         where: Callable[[int], str] = lambda edge: "",
     ) -> "Instance":
-        """Build from edges given as positions in `labels`, in any order and direction.
+        """Build from edges in any order and direction. Repeats are merged, self-loops dropped.
 
-        Repeated edges are merged and self-loops dropped. `where(i)` prefixes a message about the
-        i-th edge, such as "graph.clq, line 7: ".
+        Args:
+            labels: A distinct name for each vertex.
+            tails: One end of each edge, as a position in `labels`.
+            heads: The other end.
+            weights: The weight of each edge.
+            vertex_weights: The weight of each vertex; 0 by default.
+            clique_size: The exact size that a clique must have.
+            where: `where(i)` prefixes a message about edge i, such as "graph.clq, line 7: ".
+
+        Returns:
+            The graph.
+
+        Raises:
+            InputError: An end is out of range, a weight is not finite, or an edge has two weights.
         """
         n = len(labels)
         u, v = _as_positions(tails), _as_positions(heads)
@@ -69,14 +97,17 @@ class Instance:
 
     @property
     def n(self) -> int:
+        """The number of vertices."""
         return len(self.labels)
 
     @property
     def m(self) -> int:
+        """The number of edges."""
         return len(self.indices) // 2
 
     @property
     def degrees(self) -> Ints:
+        """The degree of each vertex."""
         return np.diff(self.indptr)
 
     @cached_property
@@ -89,13 +120,31 @@ class Instance:
         return {label: vertex for vertex, label in enumerate(self.labels)}
 
     def vertices(self, labels: Iterable[Hashable]) -> Ints:
-        """The positions of these labels."""
+        """Look up labels.
+
+        Args:
+            labels: Labels of this graph.
+
+        Returns:
+            Their positions.
+
+        Raises:
+            InputError: A label is not in the graph.
+        """
         try:
             return np.array([self._positions[label] for label in labels], np.int64)
         except KeyError as error:
             raise InputError(f"vertex {error.args[0]!r} is not in the graph") from None
 
     def neighbors(self, vertex: int) -> Ints:
+        """The vertices adjacent to one.
+
+        Args:
+            vertex: A position in `labels`.
+
+        Returns:
+            Their positions, ascending.
+        """
         return self.indices[self.indptr[vertex] : self.indptr[vertex + 1]]
 
     def edges(self) -> tuple[Ints, Ints, Floats]:
@@ -105,7 +154,15 @@ class Instance:
         return tails[forward], self.indices[forward], self.weights[forward]
 
     def subgraph(self, vertices: ArrayLike, vertex_weights: ArrayLike | None = None) -> "Instance":
-        """The graph induced by ascending `vertices`, optionally with other vertex weights."""
+        """An induced subgraph.
+
+        Args:
+            vertices: Ascending positions.
+            vertex_weights: Other weights for these vertices.
+
+        Returns:
+            The subgraph, with the same labels.
+        """
         chosen = np.asarray(vertices, np.int64)
         position = np.full(self.n, -1, np.int32)
         position[chosen] = np.arange(len(chosen))
@@ -124,8 +181,27 @@ class Instance:
         )
 
     def total(self, weights: Floats) -> Weight:
-        """A sum of some of this graph's weights: exact if whole, else correctly rounded."""
+        """Add up without losing digits.
+
+        Args:
+            weights: Some of this graph's weights.
+
+        Returns:
+            Their sum: an exact `int` if the graph is `integral`, else correctly rounded.
+        """
         return sum(map(int, weights.tolist())) if self.integral else math.fsum(weights.tolist())
+
+
+def induced_weight(instance: Instance, vertices: ArrayLike) -> Weight:
+    """The weight of ascending `vertices` and the edges between them. No whole row is read."""
+    members = np.asarray(vertices, np.int32)
+    parts = [instance.vertex_weights[members]]
+    for count, vertex in enumerate(members.tolist()):
+        neighbors, earlier = instance.neighbors(vertex), members[:count]
+        places = neighbors.searchsorted(earlier)
+        adjacent = neighbors.searchsorted(earlier, "right") > places
+        parts.append(instance.weights[instance.indptr[vertex] + places[adjacent]])
+    return instance.total(np.concatenate(parts))
 
 
 def as_weights(values: ArrayLike, where: Callable[[int], str] = lambda i: "") -> Floats:

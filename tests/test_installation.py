@@ -1,7 +1,9 @@
 """The package away from the checkout, read-only, and on other processors."""
 
+import importlib.util
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -13,6 +15,24 @@ EXAMPLE = ROOT / "instances" / "example_a.clq"
 NOTICE = "compiling kernels"
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+# A comment names the error that mypy must report on its line.
+CALLS = """
+from typing import Any
+import ewmcp_scip as ew
+from ewmcp_scip import plugins
+
+graph = [("a", "b", 3)]
+model: Any
+result: ew.Result = ew.solve(graph, time_limit=1.5, directed="sum")
+ew.solve(graph, time_limit="soon")  # arg-type
+ew.solve(graph, zero_edges="yes")  # arg-type
+ew.solve(graph, timelimit=1)  # call-arg
+ew.solve(graph).wieght  # attr-defined
+handle: plugins.CliqueHandle = ew.add_clique(model, graph, plugins=[plugins.Relaxator("ub2")])
+ew.add_clique(model, graph, tune="no")  # arg-type
+plugins.add_clique(model, graph).member()  # attr-defined
+plugins.IndependentSetPricer(graph, {}, seed="one")  # arg-type
+"""
 
 
 def install(source, folder):
@@ -30,9 +50,29 @@ def run_installed(folder, home, *arguments):
     return ewmcp(*arguments, "--json", cwd=folder, env={k: str(v) for k, v in places.items()})
 
 
-def test_a_read_only_wheel_compiles_once_into_the_users_cache(tmp_path):
-    subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, ROOT], check=True)
-    install(next(tmp_path.glob("*.whl")), site := tmp_path / "site")
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """A folder with the wheel installed."""
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", folder, ROOT], check=True)
+    install(next(folder.glob("*.whl")), folder / "site")
+    return folder / "site"
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("mypy"), reason="mypy is absent")
+def test_mypy_sees_the_signatures_in_the_wheel(site, tmp_path):
+    (tmp_path / "calls.py").write_text(CALLS)
+    # On PYTHONPATH the package counts as installed, so mypy reads it only if it has py.typed.
+    command = [sys.executable, "-m", "mypy", "calls.py"]
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    found = re.findall(r"^calls.py:(\d+): error: .*\[(.*)\]$", done.stdout, re.M)
+    lines = enumerate(CALLS.splitlines(), 1)
+    marked = [(str(number), line.split("# ")[1]) for number, line in lines if "# " in line]
+    assert found == marked, done.stdout + done.stderr
+
+
+def test_a_read_only_wheel_compiles_once_into_the_users_cache(site, tmp_path):
     assert (site / "ewmcp_scip" / "studies" / "known_optima.csv").exists()
     first, second = (run_installed(site, tmp_path / "home", "solve", EXAMPLE) for _ in range(2))
     assert json.loads(first.stdout)["weight"] == json.loads(second.stdout)["weight"] == 13

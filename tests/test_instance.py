@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ewmcp_scip import InputError, Instance
-from ewmcp_scip.instance import _sort
+from ewmcp_scip.instance import _sort, induced_weight
 
 
 @pytest.mark.parametrize("bits", [3, 56, 57, 62])
@@ -43,3 +43,9 @@ def test_rows_equal_the_matrix_whatever_the_order_and_repeats(n):
 def test_bad_edges_are_refused(arguments, message):
     with pytest.raises(InputError, match=re.escape(message)):
         Instance.from_edges(*arguments)
+
+
+def test_an_induced_weight_skips_the_pairs_that_are_no_edges():
+    path = Instance.from_edges("abcd", [0, 1, 2], [1, 2, 3], [1, 20, 300], [0, 0, 0, 4000])
+    sets = [], [0, 2], [0, 1, 2], [0, 2, 3]
+    assert [induced_weight(path, vertices) for vertices in sets] == [0, 0, 21, 4300]

@@ -13,7 +13,21 @@ from ewmcp_scip.runtime.jit import kernel
 def ub2(instance: Instance, coloring: ColoringChoice, offsets: ArrayLike | None = None) -> float:
     """Charge each vertex its heaviest edge into every earlier class; sum each class's largest.
 
-    The classes count in the order of their colours: see `coloring.reorder`.
+    Args:
+        instance: The graph.
+        coloring: As for `coloring.color`. The order of its classes counts: see `coloring.reorder`.
+        offsets: One number for each vertex, which adds to its weight.
+
+    Returns:
+        An upper bound on the weight of every clique.
+
+    Raises:
+        InputError: The colouring or the offsets do not fit the graph.
+
+    Examples:
+        >>> from ewmcp_scip import as_instance, bounds
+        >>> bounds.ub2(as_instance([("a", "b", 3), ("b", "c", 4)]), [["a", "c"], ["b"]])
+        4.0
     """
     classes = color(instance, coloring)
     own = own_weights(instance, offsets)

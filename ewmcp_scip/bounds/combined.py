@@ -25,8 +25,25 @@ def hybrid(
 ) -> float:
     """A bound without branching that is never above UB2 or UB3 under `dsatur` or `paper`.
 
-    Its work depends on the graph's size alone. If `clock` runs out first, the result is the least
-    bound so far: still valid, and at most UB2 under `dsatur` and `size-asc`.
+    Its work depends on the graph's size alone.
+
+    Args:
+        instance: The graph.
+        offsets: One number for each vertex, which adds to its weight.
+        seed: For the recolouring.
+        clock: If it runs out first, the result is the least bound so far: still valid, and at most
+            UB2 under `dsatur` and `size-asc`.
+
+    Returns:
+        An upper bound on the weight of every clique.
+
+    Raises:
+        InputError: The offsets or the seed are wrong.
+
+    Examples:
+        >>> from ewmcp_scip import as_instance, bounds
+        >>> bounds.hybrid(as_instance([("a", "b", 3), ("b", "c", 4)]))
+        4.0
     """
     own, clock = own_weights(instance, offsets), clock or Clock()
     best = np.inf

@@ -63,7 +63,7 @@ def command(
 ) -> None:
     """Bound the weight of the heaviest clique from above."""
     blas.start_with(threads)
-    from ewmcp_scip.jobs.bound import UB1_FAMILY, Job
+    from ewmcp_scip.jobs.bound import UB1_FAMILY, BoundJob
     from ewmcp_scip.jobs.comparison import upper_text
 
     if certificate:
@@ -74,7 +74,7 @@ def command(
     if certificate and not set(names) & set(UB1_FAMILY):
         raise InputError(f"--certificate needs one of the bounds {', '.join(UB1_FAMILY)}")
     classes = _read_sets(sets, instance) if sets else coloring
-    job = Job(instance, names, classes, order, seed, time_limit, engine, k, threads)
+    job = BoundJob(instance, names, classes, order, seed, time_limit, engine, k, threads)
     if not as_json:
         print(f"{instance.n} vertices, {instance.m} edges, {job.colors} colours")
         print(f"{'bound':<10} {'value':>16} {'seconds':>9}  status", flush=True)

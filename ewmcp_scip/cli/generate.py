@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import InputError, require_known
 
 if TYPE_CHECKING:
     from ewmcp_scip.instance import Instance
@@ -79,8 +79,7 @@ def _generate(kind: str, values: list[str], options: dict[str, Any]) -> Any:
         "random": generators.random_graph,
         "random-design": generators.random_design,
     }
-    if kind not in kinds:
-        raise InputError(f"unknown kind {kind!r}; choose from {', '.join(kinds)}")
+    require_known("kind", kind, kinds)
     parameters = inspect.signature(kinds[kind]).parameters
     needed = [each for each in parameters.values() if each.default is each.empty]
     if len(values) != len(needed):

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
-def option(description: str, metavar: str, *names: str) -> Any:
-    return typer.Option(*names, help=description, metavar=metavar, show_default=False)
+def option(description: str, metavar: str, *names: str, show_default: bool = False) -> Any:
+    return typer.Option(*names, help=description, metavar=metavar, show_default=show_default)
 
 
 Threads = Annotated[int | None, option("The most busy threads; by default one a core.", "N")]

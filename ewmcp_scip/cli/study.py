@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ewmcp_scip.cli.graph_input import Json, Reading, with_graph
+from ewmcp_scip.cli.graph_input import Json, Reading, option, with_graph
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.cluster import connected
@@ -18,10 +18,6 @@ if TYPE_CHECKING:
     from ewmcp_scip.studies import Report
 
 _SECONDS_BETWEEN_LOG_LINES = 10
-
-
-def _option(description: str, metavar: str) -> Any:
-    return typer.Option(help=description, metavar=metavar)
 
 
 @with_graph
@@ -34,21 +30,25 @@ def command(
     paths: Annotated[
         list[Path] | None, typer.Argument(metavar="PATH...", help="Files, folders or zips.")
     ] = None,
-    output: Annotated[Path, _option("Where rows, tables and figures go.", "DIR")] = Path("results"),
+    output: Annotated[
+        Path, option("Where rows, tables and figures go.", "DIR", show_default=True)
+    ] = Path("results"),
     bound: Annotated[
-        list[str] | None, _option("Add a bound: a name, FILE.py:FUNCTION or MODULE:FUNCTION.", "B")
+        list[str] | None, option("Add a bound: a name, FILE.py:FUNCTION or MODULE:FUNCTION.", "B")
     ] = None,
-    coloring: Annotated[str, _option("The main colouring.", "paper|dsatur|random")] = "paper",
-    seed: Annotated[int, _option("For random colourings and paths.", "N")] = 0,
-    repeats: Annotated[int | None, _option("Random colourings (5) or paths (10).", "N")] = None,
-    optima: Annotated[Path | None, _option("Known optima: instance,optimum.", "CSV")] = None,
+    coloring: Annotated[
+        str, option("The main colouring.", "paper|dsatur|random", show_default=True)
+    ] = "paper",
+    seed: Annotated[int, option("For random colourings and paths.", "N", show_default=True)] = 0,
+    repeats: Annotated[int | None, option("Random colourings (5) or paths (10).", "N")] = None,
+    optima: Annotated[Path | None, option("Known optima: instance,optimum.", "CSV")] = None,
     paper_graphs: Annotated[
         bool, typer.Option("--paper-graphs", help="Only the graphs of the paper's study.")
     ] = False,
-    time_limit: Annotated[float, _option("Seconds for each bound.", "S")] = 600,
-    solve_limit: Annotated[float | None, _option("Seconds for each unknown optimum.", "S")] = None,
-    workers: Annotated[int | None, _option("Processes; by default one a core.", "N")] = None,
-    scheduler: Annotated[str | None, _option("Make the rows on a Dask cluster.", "ADDRESS")] = None,
+    time_limit: Annotated[float, option("Seconds for each bound.", "S", show_default=True)] = 600,
+    solve_limit: Annotated[float | None, option("Seconds for each unknown optimum.", "S")] = None,
+    workers: Annotated[int | None, option("Processes; by default one a core.", "N")] = None,
+    scheduler: Annotated[str | None, option("Make the rows on a Dask cluster.", "ADDRESS")] = None,
     as_json: Json = False,
 ) -> None:
     """Rerun a study of Ciccarelli et al., on their graphs or yours."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ewmcp_scip.coloring.greedy import color_by_saturation, color_in_order
 from ewmcp_scip.coloring.partition import Coloring, from_classes, validated
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import InputError, require_known
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Ints
 
@@ -22,13 +22,29 @@ def color(instance: Instance, coloring: ColoringChoice = "dsatur", seed: int = 0
     - `paper`: what Ciccarelli et al. (arXiv:2507.06898) call DSatur. Next the vertex with most
       coloured neighbours, then the first position when positions are sorted as text.
     - `random`: the vertices in an order drawn from `seed`.
+
+    Args:
+        instance: The graph.
+        coloring: One of these names, a `Coloring`, or lists of labels.
+        seed: For `random`.
+
+    Returns:
+        A proper colouring of the graph.
+
+    Raises:
+        InputError: The name is unknown, or the classes are no proper colouring.
+
+    Examples:
+        >>> from ewmcp_scip import as_instance, coloring
+        >>> path = as_instance([("a", "b"), ("b", "c")])
+        >>> coloring.color(path).colors.tolist()
+        [1, 0, 1]
     """
     if isinstance(coloring, Coloring):
         return validated(instance, coloring)
     if not isinstance(coloring, str):
         return validated(instance, from_classes(instance, coloring))
-    if coloring not in COLORINGS:
-        raise InputError(f"unknown colouring {coloring!r}; choose from {', '.join(COLORINGS)}")
+    require_known("colouring", coloring, COLORINGS)
     if coloring == "random":
         order = generator(seed).permutation(instance.n)
         return Coloring(color_in_order(instance.indptr, instance.indices, order))

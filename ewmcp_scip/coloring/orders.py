@@ -4,7 +4,7 @@ import numpy as np
 
 from ewmcp_scip.coloring.heaviest import heaviest
 from ewmcp_scip.coloring.partition import Coloring
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import require_known
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Floats
 
@@ -12,9 +12,26 @@ ORDERS = ("natural", "size-asc", "size-desc", "weight-asc", "weight-desc")
 
 
 def reorder(instance: Instance, coloring: Coloring, order: str = "size-asc") -> Coloring:
-    """The same classes, sorted. Ties keep their order; descending is ascending reversed."""
-    if order not in ORDERS:
-        raise InputError(f"unknown order {order!r}; choose from {', '.join(ORDERS)}")
+    """Sort the classes. Ties keep their order; descending is ascending reversed.
+
+    Args:
+        instance: The graph.
+        coloring: A colouring of it.
+        order: "natural", "size-asc", "size-desc", "weight-asc" or "weight-desc".
+
+    Returns:
+        The same classes in that order.
+
+    Raises:
+        InputError: The order is unknown.
+
+    Examples:
+        >>> from ewmcp_scip import as_instance, coloring
+        >>> path = as_instance([("a", "b"), ("b", "c")])
+        >>> coloring.reorder(path, coloring.color(path), "size-desc").sizes.tolist()
+        [2, 1]
+    """
+    require_known("order", order, ORDERS)
     if order == "natural":
         return coloring
     key, direction = order.split("-")

@@ -13,7 +13,20 @@ from ewmcp_scip.runtime.jit import kernel
 
 @dataclass(frozen=True, eq=False)
 class Coloring:
-    """`colors[v]` is the class of vertex v, from 0 to `count - 1`, which is also their order."""
+    """An ordered partition of the vertices.
+
+    Attributes:
+        colors: The class of each vertex, from 0 to `count - 1`, which is also their order.
+        count: The number of classes.
+
+    Raises:
+        InputError: The colours are no flat array of numbers from 0.
+
+    Examples:
+        >>> from ewmcp_scip.coloring import Coloring
+        >>> [each.tolist() for each in Coloring([1, 0, 1]).classes()]
+        [[1], [0, 2]]
+    """
 
     colors: Ints
     count: int = field(init=False)
@@ -28,6 +41,7 @@ class Coloring:
 
     @property
     def sizes(self) -> Ints:
+        """The number of vertices in each class."""
         return np.bincount(self.colors, minlength=self.count)
 
     def classes(self) -> list[Ints]:
@@ -35,7 +49,14 @@ class Coloring:
         return np.split(np.argsort(self.colors, kind="stable"), np.cumsum(self.sizes))[:-1]
 
     def arranged(self, classes: Ints) -> "Coloring":
-        """The same partition with `classes[0]` first, and so on."""
+        """Put the classes in another order.
+
+        Args:
+            classes: Each class once.
+
+        Returns:
+            The same partition with `classes[0]` first, and so on.
+        """
         return Coloring(np.argsort(classes)[self.colors])
 
 

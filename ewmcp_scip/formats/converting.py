@@ -24,18 +24,29 @@ def as_instance(
 ) -> Instance:
     """Turn a graph of any supported kind into an `Instance`.
 
-    An option that this kind of graph cannot honour is an `InputError`.
-
     Args:
         graph: An Instance; a NetworkX or igraph graph; a NumPy or SciPy matrix; a data frame of
             edges, or one that is a labelled matrix; tuples (u, v) or (u, v, weight); a dict
             {(u, v): weight}; or a path.
         weight: The attribute or column of the edge weights. With None each edge weighs 1.
-        vertex_weight: The attribute of the vertex weights. With None each vertex weighs 0.
-        directed: Merge the arcs between two vertices by their "sum", "max", "min" or "mean".
-        columns: The two ends and the weight in a table of edges.
-        zero_edges: Read a zero in a dense matrix as an edge of weight 0, not as no edge. A zero
-            that a sparse matrix stores is always an edge.
+        **reading: Any of these.
+
+            - `vertex_weight`: The attribute of the vertex weights. With None each vertex weighs 0.
+            - `directed`: Merge the arcs between two vertices by "sum", "max", "min" or "mean".
+            - `columns`: The two ends and the weight in a table of edges.
+            - `zero_edges`: Read a zero in a dense matrix as an edge of weight 0, not as no edge.
+              A zero that a sparse matrix stores is always an edge.
+
+    Returns:
+        The validated graph.
+
+    Raises:
+        InputError: The graph is wrong, or its kind cannot honour an option.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> ew.as_instance({("a", "b"): 3, ("b", "c"): 4})
+        Instance(3 vertices, 2 edges)
     """
     return converted(graph, for_read({"weight": weight, **reading}))
 

@@ -44,22 +44,41 @@ def read(
     max_bytes: int | None = None,
     on_note: Callable[[str], object] | None = None,
 ) -> Instance:
-    """Read a graph from a path, a member of a zip, an open file, or "-" for standard input.
+    r"""Read a graph file.
 
     Args:
+        path: A path, a member of a zip, an open file, or "-" for standard input.
         weights: "file" takes the file's edge weights, else those of FILE.weights; "mod200" is
             (u + v) % 200 + 1; "unit" is 1. "auto" is "file" if there are any, else "mod200" for
             DIMACS and "unit" for the rest.
         format: dimacs, edges, matrix, mtx, metis, pajek, gml, graphml or mdplib. By default the
-            content and the name decide.
+            content and the name decide, as they do for the options from `columns` to `encoding`.
         directed: Merge the arcs between two vertices by their "sum", "max", "min" or "mean".
         columns: An edge list's two ends and its weight, by name or by number from 1.
-        header, delimiter, comments, decimal, encoding: What the file itself leaves in doubt.
-        weight, vertex_weight: The attributes that hold the weights in GML and GraphML; `weight`
-            may also name an edge list's column. `vertex_weight=""` drops vertex weights.
+        header: Whether a table's first row names its columns.
+        delimiter: What separates a table's cells.
+        comments: What starts a comment line.
+        decimal: The decimal mark, "." or ",".
+        encoding: The text's encoding.
+        weight: The attribute of the edge weights in GML and GraphML, or an edge list's column.
+        vertex_weight: The attribute of the vertex weights; "" drops them.
         zero_edges: Read a zero in a full matrix as an edge of weight 0, not as no edge.
-        max_vertices, max_edges, max_bytes: Other limits on the size.
+        max_vertices: Another limit on the number of vertices.
+        max_edges: Another limit on the number of edges.
+        max_bytes: Another limit on the unpacked size.
         on_note: Called with a sentence whenever a rule supplies what the file does not.
+
+    Returns:
+        The validated graph.
+
+    Raises:
+        InputError: The file is unreadable, malformed or too large, or an option is wrong.
+
+    Examples:
+        >>> import io
+        >>> import ewmcp_scip as ew
+        >>> ew.read(io.StringIO("source,target,weight\nAda,Bo,3\nBo,Cy,4"))
+        Instance(3 vertices, 2 edges)
     """
     options = Options(
         weights=weights,

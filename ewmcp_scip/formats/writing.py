@@ -22,7 +22,19 @@ _OTHER_FORMATS = (".csv", ".tsv", ".mtx", ".metis", ".net", ".gml", ".graphml", 
 def write(graph: Any, path: PathLike, **reading: Unpack[ReaderOptions]) -> None:
     """Write DIMACS that `read` turns into the same instance, labels and vertex weights included.
 
-    A name that ends in .gz, .bz2 or .xz is compressed.
+    Args:
+        graph: Anything that `as_instance` takes.
+        path: The file. A name that ends in .gz, .bz2 or .xz is compressed.
+        **reading: How to read the graph, as in `as_instance`.
+
+    Raises:
+        InputError: The graph is wrong, the name is another format's, or it cannot be written.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> ew.write([("a", "b", 3)], "pair.clq")
+        >>> list(ew.read("pair.clq").labels)
+        ['a', 'b']
     """
     if (suffix := plain_suffix(path)) in _OTHER_FORMATS:
         raise InputError(f"{path}: graphs are written as DIMACS, so name it .clq, not {suffix}")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pyscipopt import Model
 
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import require_known
 from ewmcp_scip.formulations.compact import compact
 from ewmcp_scip.formulations.formulation import Formulation, Poll
 from ewmcp_scip.formulations.linear import f1, f11, sets
@@ -28,6 +28,5 @@ def formulate(
     The objective and `instance.clique_size` are left to the caller. Each formulation in a model
     needs its own `prefix`. `poll` is called every few milliseconds, and may raise to stop.
     """
-    if name not in FORMULATIONS:
-        raise InputError(f"unknown formulation {name!r}; choose from {', '.join(FORMULATIONS)}")
+    require_known("formulation", name, FORMULATIONS)
     return FORMULATIONS[name](model, instance, prefix, poll)

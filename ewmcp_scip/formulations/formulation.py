@@ -8,8 +8,8 @@ from pyscipopt import Conshdlr, Expr, Model, Sepa, Variable
 from pyscipopt.scip import Solution, Term
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.instance import Instance
-from ewmcp_scip.runtime.arrays import Bools, Floats
+from ewmcp_scip.instance import Instance, induced_weight
+from ewmcp_scip.runtime.arrays import Bools
 
 Poll = Callable[[], None]
 
@@ -65,12 +65,7 @@ def is_binary(variable: Variable) -> bool:
 
 def weight_of(instance: Instance, chosen: Bools) -> float:
     """The weight of the chosen vertices and of the edges between them."""
-    parts: list[Floats] = [instance.vertex_weights[chosen]]
-    for vertex in np.flatnonzero(chosen).tolist():
-        row = slice(instance.indptr[vertex], instance.indptr[vertex + 1])
-        heads = instance.indices[row]
-        parts.append(instance.weights[row][chosen[heads] & (heads > vertex)])
-    return float(np.sum(np.concatenate(parts), dtype=np.longdouble))
+    return float(induced_weight(instance, np.flatnonzero(chosen)))
 
 
 def weight_range(model: Model, instance: Instance) -> tuple[float, float]:

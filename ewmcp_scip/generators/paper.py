@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ewmcp_scip.coloring import Coloring
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import InputError, require_known
 from ewmcp_scip.generators.building import numbered, pairs_where, require_room, require_whole
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Ints
@@ -14,7 +14,17 @@ from ewmcp_scip.runtime.arrays import Ints
 
 @dataclass(frozen=True)
 class ColoredInstance:
-    """A graph with the colouring that the paper prescribes, its classes in the paper's order."""
+    """A graph with the colouring that the paper prescribes.
+
+    Attributes:
+        instance: The graph.
+        coloring: Its classes, in the paper's order.
+
+    Examples:
+        >>> from ewmcp_scip.generators import example
+        >>> example("a").coloring.count
+        3
+    """
 
     instance: Instance
     coloring: Coloring
@@ -29,7 +39,22 @@ _EXAMPLES = {
 
 
 def example(name: str) -> ColoredInstance:
-    """The nine-vertex graph with the weights `a` or `b`."""
+    """The paper's nine-vertex graph.
+
+    Args:
+        name: Which weights, "a" or "b".
+
+    Returns:
+        The graph and its colouring.
+
+    Raises:
+        InputError: The name is unknown.
+
+    Examples:
+        >>> from ewmcp_scip.generators import example
+        >>> example("a").instance
+        Instance(9 vertices, 12 edges)
+    """
     if name not in _EXAMPLES:
         raise InputError(f"unknown example {name!r}; choose a or b")
     instance = numbered(9, np.array(_TAILS) - 1, np.array(_HEADS) - 1, _EXAMPLES[name])
@@ -37,9 +62,24 @@ def example(name: str) -> ColoredInstance:
 
 
 def worst_case(family: str, n: int) -> ColoredInstance:
-    """Member n of the family `g1` to `g5`."""
-    if family not in FAMILIES:
-        raise InputError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
+    """A graph on which one bound is arbitrarily weak, as n grows.
+
+    Args:
+        family: "g1" to "g5".
+        n: Which member, from 2; for g3 from 1.
+
+    Returns:
+        The graph and its colouring.
+
+    Raises:
+        InputError: The family is unknown, or n is out of range.
+
+    Examples:
+        >>> from ewmcp_scip.generators import worst_case
+        >>> worst_case("g3", 4).instance
+        Instance(8 vertices, 16 edges)
+    """
+    require_known("family", family, FAMILIES)
     require_whole("n", n, 1 if family == "g3" else 2)
     return FAMILIES[family](int(n))
 

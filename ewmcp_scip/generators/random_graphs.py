@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ewmcp_scip.coloring.methods import generator
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import InputError, require_known
 from ewmcp_scip.generators.building import numbered, require_room, require_whole
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Ints
@@ -21,12 +21,29 @@ _DESIGN = [
 
 
 def random_graph(n: int, density: float, seed: int = 0, weights: str = "mod200") -> Instance:
-    """G(n, density), with the benchmark weights, whole ones `uniform` on 1 to 200, or `unit`."""
+    """The random graph G(n, density).
+
+    Args:
+        n: The number of vertices.
+        density: The chance that a pair is an edge.
+        seed: The same seed gives the same graph.
+        weights: "mod200" for (u + v) % 200 + 1, "uniform" for whole ones from 1 to 200, or "unit".
+
+    Returns:
+        The graph.
+
+    Raises:
+        InputError: An argument is out of range, or the graph is too large.
+
+    Examples:
+        >>> from ewmcp_scip.generators import random_graph
+        >>> random_graph(50, 0.5, seed=1).n
+        50
+    """
     require_whole("n", n, 0, 10**7)
     if not 0 <= density <= 1:
         raise InputError(f"the density must be from 0 to 1, not {density}")
-    if weights not in WEIGHTS:
-        raise InputError(f"unknown weights {weights!r}; choose from {', '.join(WEIGHTS)}")
+    require_known("weights", weights, WEIGHTS)
     rng = generator(seed)
     pairs = _successes(rng, n * (n - 1) // 2, density)
     before = np.cumsum(np.arange(n)) - np.arange(n)  # The pairs whose larger vertex is smaller.
@@ -39,7 +56,22 @@ def random_graph(n: int, density: float, seed: int = 0, weights: str = "mod200")
 
 
 def random_design(seed: int = 0) -> Iterator[tuple[str, Instance]]:
-    """A fresh draw of the 990 RANDOM graphs of Ciccarelli et al., with names such as theirs."""
+    """A fresh draw of the 990 RANDOM graphs of Ciccarelli et al., with names such as theirs.
+
+    Args:
+        seed: Which draw.
+
+    Returns:
+        The name and the graph of each, made as they are asked for.
+
+    Raises:
+        InputError: The seed is no whole number from 0.
+
+    Examples:
+        >>> from ewmcp_scip.generators import random_design
+        >>> next(random_design())[0]
+        'Instn10d10s1'
+    """
     require_whole("the seed", seed, 0)
     return (
         (f"Instn{n}d{percent}s{copy}", random_graph(n, percent / 100, seed * len(_DESIGN) + index))

@@ -12,7 +12,7 @@ from ewmcp_scip import bounds
 from ewmcp_scip.bounds.rounding import own_weights
 from ewmcp_scip.coloring import ORDERS, Coloring, ColoringChoice, color, reorder
 from ewmcp_scip.coloring.methods import generator
-from ewmcp_scip.errors import InputError, Interrupted
+from ewmcp_scip.errors import InputError, Interrupted, require_known
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.relaxations import Certificate, Relaxation, family
@@ -30,14 +30,26 @@ Offsets = ArrayLike | Mapping[Hashable, float] | None
 class Bound:
     """No clique weighs more than `value`, whatever the status.
 
-    The status is `optimal` if the value is the bound as defined. It is `time_limit`, `interrupted`
-    or `stalled` (by rounding errors) if the work stopped early, at a value that may be larger.
+    Attributes:
+        name: Which bound it is.
+        value: The upper bound.
+        status: `optimal` if the value is the bound as defined. `time_limit`, `interrupted` or
+            `stalled` (by rounding errors) if the work stopped early, at a value that may be larger.
+        seconds: The time taken, without the colouring.
+        colors: The number of colour classes, or of the independent sets given.
+        certificate: The proof of a bound of the UB1 family.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> found = ew.bound([("a", "b", 3)], "ub2")
+        >>> found.value, found.status, found.colors
+        (3.0, 'optimal', 2)
     """
 
     name: str
     value: float
     status: str
-    seconds: float  # Without the colouring.
+    seconds: float
     colors: int
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
 
@@ -57,23 +69,47 @@ def bound(
     threads: int | None = None,
     **reading: Unpack[ReaderOptions],
 ) -> Bound:
-    """Bound the weight of every clique from above. `name` is one of `BOUNDS`.
+    """Bound the weight of every clique from above.
 
-    `coloring` is a method's name or lists of labels. For the UB1 family the lists may overlap:
-    any independent sets that cover the vertices will do. `order` sorts the classes for UB2.
-    `offsets` add to the vertex weights, by label in a mapping or in the order of the vertices.
-    `k` limits the clique's size in UB3 and F11; it is the number of colours by default.
-    `threads` limits those of the LP bounds on large graphs; all else uses one.
+    Args:
+        graph: Anything that `as_instance` takes.
+        name: "ub1", "ub1-pooled", "ub1-star", "ub2", "ub3", "f1", "f11" or "hybrid".
+        coloring: "dsatur", "paper", "random", or lists of labels. For the UB1 family the lists may
+            overlap: any independent sets that cover the vertices will do.
+        order: How UB2 sorts the classes; one of `coloring.ORDERS`.
+        seed: For random colourings and local search.
+        time_limit: Seconds, after which a valid but weaker bound is returned.
+        engine: What solves the LP bounds: "auto" or "scip".
+        offsets: Added to the vertex weights, by label in a mapping or in the order of the vertices.
+        k: The largest size of a clique in UB3 and F11; by default the number of colours.
+        threads: The most that the LP bounds use on large graphs. All else uses one.
+        **reading: How to read the graph, as in `as_instance`.
+
+    Returns:
+        The value, and whether it is the bound as defined.
+
+    Raises:
+        InputError: The graph or an option is wrong, or the LP is too large.
+        Interrupted: After Ctrl-C. Its `result` is a valid `Bound`.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> from ewmcp_scip.generators import example
+        >>> graph = example("a").instance
+        >>> ew.bound(graph, "ub3").value
+        19.5
     """
     instance = as_instance(graph, **reading)
     instance = _with_offsets(instance, offsets)
-    found = Job(instance, [name], coloring, order, seed, time_limit, engine, k, threads).run(name)
+    found = BoundJob(instance, [name], coloring, order, seed, time_limit, engine, k, threads).run(
+        name
+    )
     if found.status == "interrupted":
         raise Interrupted(found)
     return found
 
 
-class Job:
+class BoundJob:
     """Some bounds of one graph. Bad options and models too large are refused before any work."""
 
     def __init__(
@@ -122,11 +158,11 @@ Computed = tuple[float, bool, Certificate | None]
 
 @dataclass(frozen=True)
 class _Combinatorial:
-    value: Callable[[Job, Watch], float]
+    value: Callable[[BoundJob, Watch], float]
     anytime: bool = False
     relaxation = None
 
-    def compute(self, job: Job, clock: Watch) -> Computed:
+    def compute(self, job: BoundJob, clock: Watch) -> Computed:
         return self.value(job, clock), not (self.anytime and clock.expired), None
 
 
@@ -135,7 +171,7 @@ class _Linear:
     relaxation: Relaxation
     random_colorings: int = 0
 
-    def compute(self, job: Job, clock: Watch) -> Computed:
+    def compute(self, job: BoundJob, clock: Watch) -> Computed:
         instance, sets = job.instance, job.sets
         if self.random_colorings:
             seeds = range(job.seed + 1, job.seed + 1 + self.random_colorings)
@@ -149,11 +185,11 @@ class _Linear:
         return _tidy(proof.value, instance), solved, certificate
 
 
-def _ub2(job: Job, _: Watch) -> float:
+def _ub2(job: BoundJob, _: Watch) -> float:
     return bounds.ub2(job.instance, reorder(job.instance, job.coloring, job.order))
 
 
-def _hybrid(job: Job, clock: Watch) -> float:
+def _hybrid(job: BoundJob, clock: Watch) -> float:
     return bounds.hybrid(job.instance, seed=job.seed, clock=clock)
 
 
@@ -190,10 +226,10 @@ def _with_offsets(instance: Instance, offsets: Offsets) -> Instance:
 def _check_options(
     names: Sequence[str], order: str, engine: str, k: int | None, threads: int | None
 ) -> None:
-    chosen = [("bound", name, BOUNDS) for name in names]
-    for kind, value, choices in [*chosen, ("order", order, ORDERS), ("engine", engine, ENGINES)]:
-        if value not in choices:
-            raise InputError(f"unknown {kind} {value!r}; choose from {', '.join(choices)}")
+    for name in names:
+        require_known("bound", name, BOUNDS)
+    require_known("order", order, ORDERS)
+    require_known("engine", engine, ENGINES)
     for kind, count in (("k", k), ("threads", threads)):
         if count is not None and not (isinstance(count, Integral) and count >= 1):
             raise InputError(f"{kind} must be a whole number from 1, not {count!r}")

@@ -17,7 +17,18 @@ _REAL_TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Verdict:
-    """True if valid. `weight` is the clique's true weight, or None if it is no clique."""
+    """What `check` found. It is true if `valid`.
+
+    Attributes:
+        valid: Whether the clique is as claimed.
+        weight: Its true weight, or None if it is no clique.
+        reason: What is wrong, if anything.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> ew.check([("a", "b", 3)], ["a", "b"], claimed=4)
+        Verdict(valid=False, weight=3, reason='it weighs 3, not 4')
+    """
 
     valid: bool
     weight: Weight | None
@@ -34,7 +45,25 @@ def check(
     claimed: float | None = None,
     **reading: Unpack[ReaderOptions],
 ) -> Verdict:
-    """Whether these labels are a clique, of the size that the graph asks for and as claimed."""
+    """Whether these labels are a clique, of the size that the graph asks for and as claimed.
+
+    Args:
+        graph: Anything that `as_instance` takes.
+        clique: The labels of its vertices.
+        claimed: The weight that it is said to have.
+        **reading: How to read the graph, as in `as_instance`.
+
+    Returns:
+        The verdict. A wrong clique is no error.
+
+    Raises:
+        InputError: The graph or an option is wrong.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> ew.check([("a", "b", 3), ("b", "c", 4)], ["a", "c"]).reason
+        "vertices 'a' and 'c' are not adjacent"
+    """
     instance, labels = as_instance(graph, **reading), list(clique)
     try:
         part = instance.subgraph(np.sort(instance.vertices(dict.fromkeys(labels))))

@@ -12,17 +12,33 @@ _COLUMNS = ("name", "value", "ratio", "seconds", "status", "note")
 
 @dataclass(frozen=True)
 class Row:
-    """One bound. Without a value, `status` and `note` say why there is none."""
+    """One bound of a `Comparison`.
+
+    Attributes:
+        name: The bound or solver.
+        value: The bound. If it is None, `status` and `note` say why.
+        seconds: The time taken.
+        status: How the run ended.
+        note: A remark on that.
+        ratio: The value over the best clique's weight, if that is more than 0.
+        trace: A solver's dual bound over time, as pairs of seconds and bound.
+
+    Examples:
+        >>> from ewmcp_scip.jobs.comparison import Row
+        >>> Row("ub3", 19.5, 0.001, "optimal", ratio=1.5).line().split()
+        ['ub3', '19.5', '1.500', '0.001', 'optimal']
+    """
 
     name: str
     value: float | None
     seconds: float | None
     status: str
     note: str = ""
-    ratio: float | None = None  # To the best clique, if that weighs more than 0.
-    trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # Seconds and bound.
+    ratio: float | None = None
+    trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     def line(self) -> str:
+        """The row as a line of `Comparison.summary`."""
         value = "-" if self.value is None else upper_text(self.value)
         ratio = "-" if self.ratio is None else f"{self.ratio:.3f}"
         seconds = "-" if self.seconds is None else f"{self.seconds:.3f}"
@@ -31,7 +47,18 @@ class Row:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The rows in the order in which they ran. The first is the best clique found."""
+    """What `compare` returns. Index it by the name of a row.
+
+    Attributes:
+        rows: In the order in which they ran. The first is the best clique found.
+        time_limit: The seconds that each run had.
+        interrupted: Whether Ctrl-C cut it short.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> ew.compare([("a", "b", 3)])["ub2"].ratio
+        1.0
+    """
 
     rows: tuple[Row, ...]
     time_limit: float
@@ -41,6 +68,7 @@ class Comparison:
         return {row.name: row for row in self.rows}[name]
 
     def summary(self) -> str:
+        """The table as text."""
         return "\n".join([HEADER, *(row.line() for row in self.rows)])
 
     def as_dict(self) -> dict[str, Any]:
@@ -49,6 +77,14 @@ class Comparison:
         return {"format": "ewmcp-comparison", "version": 1, **asdict(self), "time_limit": limit}
 
     def write_csv(self, path: PathLike) -> None:
+        """Write the rows, without their traces.
+
+        Args:
+            path: The CSV file.
+
+        Raises:
+            InputError: It cannot be written.
+        """
         with write_whole(path) as file:
             cells = ([as_text(getattr(row, column)) for column in _COLUMNS] for row in self.rows)
             csv.writer(file).writerows([_COLUMNS, *cells])

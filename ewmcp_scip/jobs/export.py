@@ -31,10 +31,27 @@ def export(
     max_rows: int = MAX_ROWS,
     **reading: Unpack[ReaderOptions],
 ) -> tuple[int, int]:
-    """Write a model that maximises the clique's weight. Returns its numbers of variables and rows.
+    """Write a model that maximises the clique's weight, for other solvers.
 
-    The name ends in .lp or .mps, and then perhaps in .gz, .bz2 or .xz. Variable x3 is the vertex
-    `labels[3]`, as comments in the file say.
+    Variable x3 is the vertex `labels[3]`, as comments in the file say.
+
+    Args:
+        graph: Anything that `as_instance` takes.
+        path: The file. It ends in .lp or .mps, and then perhaps in .gz, .bz2 or .xz.
+        formulation: "f1", "f11" or "sets".
+        max_rows: A model that may have more rows is refused.
+        **reading: How to read the graph, as in `as_instance`.
+
+    Returns:
+        The numbers of variables and of rows.
+
+    Raises:
+        InputError: The graph, the path or an option is wrong, or the model is too large.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> ew.export([("a", "b", 3)], "pair.lp", "f1")
+        (3, 3)
     """
     suffix = check_export(path, formulation)
     instance = as_instance(graph, **reading)

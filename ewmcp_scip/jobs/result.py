@@ -10,7 +10,17 @@ from ewmcp_scip.instance import Weight
 
 @dataclass(frozen=True)
 class Solution:
-    """A clique, by its labels, that has passed `check`."""
+    """A clique that has passed `check`.
+
+    Attributes:
+        weight: That of its edges and vertices.
+        clique: The labels of its vertices.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> ew.solve([("a", "b", 3), ("b", "c", 4)], top=2).top[1]
+        Solution(weight=3, clique=['a', 'b'])
+    """
 
     weight: Weight
     clique: list[Hashable]
@@ -18,11 +28,23 @@ class Solution:
 
 @dataclass(frozen=True)
 class Result:
-    """The best clique, and what is proved: no clique that was asked for weighs more than `bound`.
+    """The best clique, and what is proved.
 
-    The status is `optimal`, `infeasible`, `time_limit`, `gap_limit` or `interrupted`, and `running`
-    in a progress report. `weight` is None if no clique of the wanted size was found, and `bound`
-    is None if there is none.
+    Attributes:
+        status: `optimal`, `infeasible`, `time_limit`, `gap_limit` or `interrupted`; `running` in a
+            progress report.
+        weight: The clique's weight, or None if none that meets the requirements was found.
+        bound: No clique that meets them weighs more. It is None if there is no such clique.
+        clique: The labels of its vertices.
+        nodes: The size of the search tree.
+        seconds: The time taken, without compilation.
+        top: The heaviest cliques, the best first, if `top` was asked for.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> result = ew.solve([("a", "b", 3)])
+        >>> result.weight, result.bound, result.gap
+        (3, 3, 0.0)
     """
 
     status: str
@@ -30,8 +52,8 @@ class Result:
     bound: Weight | None
     clique: list[Hashable]
     nodes: int
-    seconds: float  # Without compilation.
-    top: list[Solution] | None = field(default=None, repr=False)  # The heaviest first.
+    seconds: float
+    top: list[Solution] | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -50,6 +72,7 @@ class Result:
         return {key: getattr(self, key) for key in keys} | ranking
 
     def summary(self) -> str:
+        """The text that `ewmcp solve` prints."""
         lines = {
             "status": self.status,
             "weight": number_text(self.weight),

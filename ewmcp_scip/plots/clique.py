@@ -22,9 +22,26 @@ _INNER_RADIUS = 0.5
 def plot_clique(
     instance: Any, labels: Iterable[Hashable], ax: Any = None, **reading: Unpack[ReaderOptions]
 ) -> Any:
-    """Draw the clique on a ring, inside a ring of its closest neighbours. Returns the axes.
+    """Draw the clique on a ring, inside a ring of its closest neighbours.
 
     An edge is as wide as it is heavy, and dashed if its weight is negative.
+
+    Args:
+        instance: Anything that `as_instance` takes.
+        labels: The vertices of the clique.
+        ax: Matplotlib axes to draw on; by default those of a new figure.
+        **reading: How to read the graph, as in `as_instance`.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The graph is wrong, the labels are no clique, or Matplotlib is missing.
+
+    Examples:
+        >>> from ewmcp_scip.plots.clique import plot_clique
+        >>> plot_clique([("a", "b", 3), ("b", "c", 4)], ["b", "c"]).get_title()
+        'A clique of size 2 and weight 4, with its neighbours'
     """
     graph = as_instance(instance, **reading)
     members = np.unique(graph.vertices(labels))

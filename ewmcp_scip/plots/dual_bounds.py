@@ -12,7 +12,25 @@ _EARLIEST = 1e-3
 
 
 def plot_dual_bounds(comparison: Comparison, ax: Any = None, title: str = "") -> Any:
-    """Draw a step line for each solver, with a marker where it ended. Returns the axes."""
+    """Draw a step line for each solver, with a marker where it ended.
+
+    Args:
+        comparison: What `compare` returned.
+        ax: Matplotlib axes to draw on; by default those of a new figure.
+        title: Shown above the plot.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: Matplotlib is missing.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> from ewmcp_scip.plots.dual_bounds import plot_dual_bounds
+        >>> plot_dual_bounds(ew.compare([("a", "b", 3)])).get_xlabel()
+        'seconds'
+    """
     ax = style.axes(style.figure(8.5, 4.5).subplots() if ax is None else ax)
     runs = [row for row in comparison.rows if row.trace]
     values = {row.name: row.value for row in comparison.rows if row.value is not None}

@@ -59,6 +59,24 @@ def add_clique(
         plugins: "all", "bounds", "none", or a list of plugins and their names.
         tune: Whether a solve may switch off SCIP's LP and presolve where they only cost time.
         **reading: How to read the graph, as in `as_instance`.
+
+    Returns:
+        The handle, with the variables and later the answer.
+
+    Raises:
+        InputError: The graph or an option is wrong, or the model cannot be changed now.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> edges = [("a", "b", 3), ("b", "c", 4), ("a", "c", 5), ("c", "d", 9)]
+        >>> clique = ew.add_clique(model, edges)
+        >>> model.setObjective(clique.weight - 4 * clique.x["a"], "maximize")
+        >>> model.optimize()
+        >>> clique.members()
+        ['c', 'd']
     """
     check_editable(model)
     added, handle = extend(model, as_instance(graph, **reading), formulation, plugins, tune)
@@ -111,6 +129,26 @@ def attach(
         plugins: As for `add_clique`.
         tune: As for `add_clique`.
         **reading: How to read the graph, as in `as_instance`.
+
+    Returns:
+        The handle, which counts the rows that were added.
+
+    Raises:
+        InputError: The graph, a variable or an option is wrong, or the model cannot be changed now.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> edges = {("a", "b"): 3, ("b", "c"): 4}
+        >>> x = {label: model.addVar(vtype="B") for label in "abc"}
+        >>> y = {edge: model.addVar(ub=1) for edge in edges}
+        >>> model.setObjective(sum(edges[edge] * y[edge] for edge in edges), "maximize")
+        >>> clique = ew.attach(model, edges, x, y)
+        >>> model.optimize()
+        >>> clique.members()
+        ['b', 'c']
     """
     check_editable(model)
     instance, chosen = as_instance(graph, **reading), _make_plugins(plugins)

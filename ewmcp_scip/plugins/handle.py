@@ -19,13 +19,29 @@ _COUNTS = ("calls", "cutoffs", "fixings", "solutions", "cuts")
 
 
 class CliqueHandle:
-    """One clique in a model: its variables, the answer, and what the plugins did."""
+    """One clique in a model: its variables, the answer, and what the plugins did.
+
+    Attributes:
+        instance: The graph.
+        rows_added: The clique and linking rows that `attach` found missing.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> clique = ew.add_clique(model, [("a", "b", 3), ("b", "c", 4)])
+        >>> model.setObjective(clique.weight, "maximize")
+        >>> clique.optimize()
+        >>> clique.members()
+        ['b', 'c']
+    """
 
     def __init__(self, session: Session, member: Member, rows_added: int = 0) -> None:
         self._session, self._member = session, member
         self._model, self._formulation = session.model, self._member.formulation
         self.instance = self._formulation.instance
-        self.rows_added = rows_added  # Clique and linking rows that `attach` found missing.
+        self.rows_added = rows_added
 
     @cached_property
     def x(self) -> dict[Hashable, Variable]:
@@ -60,7 +76,17 @@ class CliqueHandle:
         return self._session.guard.error
 
     def members(self, solution: Solution | None = None) -> list[Hashable]:
-        """The labels of the chosen vertices, by default in the best solution."""
+        """Read the clique from a solution.
+
+        Args:
+            solution: One of the model's; by default the best.
+
+        Returns:
+            The labels of the chosen vertices.
+
+        Raises:
+            InputError: The model has no solution, or its problem was freed.
+        """
         self._check_present()
         if solution is None:
             self._session.guard.check()
@@ -76,7 +102,14 @@ class CliqueHandle:
         self._session.guard.optimize()
 
     def add_bound(self, function: BoundFunction) -> None:
-        """Also bound every node by `function(instance)`. See `Relaxator`."""
+        """Also bound every node by a function of your own. See `Relaxator`.
+
+        Args:
+            function: Takes an `Instance`, and returns an upper bound on the weight of its cliques.
+
+        Raises:
+            InputError: It is no function, or the model cannot be changed now.
+        """
         check_editable(self._model)
         self._check_present()
         if not callable(function):

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import require_known
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.pricing.branching import BranchAndBound
 from ewmcp_scip.pricing.cpsat import clique_cover, heavier_set
@@ -28,8 +28,7 @@ class Oracle:
     """Finds maximal independent sets that weigh more than a floor, for changing vertex weights."""
 
     def __init__(self, instance: Instance, exact: str = "search", seed: int = 0) -> None:
-        if exact not in EXACT_PRICERS:
-            raise InputError(f"unknown pricer {exact!r}; choose from {', '.join(EXACT_PRICERS)}")
+        require_known("pricer", exact, EXACT_PRICERS)
         self._exact, self._seed = exact, seed
         self._random = np.random.default_rng(seed)
         self._known: dict[bytes, Ints] = {}

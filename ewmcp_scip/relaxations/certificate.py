@@ -11,9 +11,17 @@ from ewmcp_scip.relaxations.program import Proof
 
 
 class Certificate:
-    """Each edge's weight is split between its ends. Each vertex's own weight and shares are covered
+    """The proof of a bound of the UB1 family.
+
+    Each edge's weight is split between its ends. Each vertex's own weight and shares are covered
     by the weights of the independent sets that hold it. A clique meets a set at most once, so it
     weighs no more than all the sets together.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> proof = ew.bound([("a", "b", 3)], "ub1").certificate
+        >>> round(sum(weight for _, weight in proof.sets), 3)
+        3.0
     """
 
     def __init__(self, instance: Instance, proof: Proof) -> None:

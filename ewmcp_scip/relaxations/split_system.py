@@ -15,7 +15,7 @@ from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.jit import kernel
 
 
-class _Edges(NamedTuple):
+class _ByTail(NamedTuple):
     """The edges by tail. Unsigned indices spare the kernels a test for negative ones."""
 
     starts: NDArray[np.uint64]
@@ -31,7 +31,7 @@ class SplitSystem:
         self.vertices = slice(self.sets.stop, self.sets.stop + program.n)
         starts = np.searchsorted(program.tails, np.arange(program.n + 1)).astype(np.uint64)
         heads = program.heads.view(np.uint32)
-        self._edges = _Edges(starts, heads, program.weights, np.empty(program.m))
+        self._edges = _ByTail(starts, heads, program.weights, np.empty(program.m))
         self._sets_of = program.sets.T
         self._matrix = np.empty((program.n, program.n))
 
@@ -112,7 +112,7 @@ def add_sets(starts: Ints, members: Ints, d: Floats, upper: Floats) -> None:
 
 
 @kernel
-def _add_edges(edges: _Edges, d: Floats, upper: Floats, diagonal: Floats) -> None:
+def _add_edges(edges: _ByTail, d: Floats, upper: Floats, diagonal: Floats) -> None:
     m = np.uint64(len(edges.heads))
     for u in range(len(diagonal)):
         total = 0.0
@@ -126,7 +126,7 @@ def _add_edges(edges: _Edges, d: Floats, upper: Floats, diagonal: Floats) -> Non
 
 
 @kernel
-def _gather(edges: _Edges, d: Floats, q: Floats, right: Floats) -> None:
+def _gather(edges: _ByTail, d: Floats, q: Floats, right: Floats) -> None:
     m, c = np.uint64(len(edges.heads)), edges.weights
     for u in range(len(right)):
         total = 0.0
@@ -138,7 +138,7 @@ def _gather(edges: _Edges, d: Floats, q: Floats, right: Floats) -> None:
 
 
 @kernel
-def _spread(edges: _Edges, d: Floats, q: Floats, dx: Floats, ds: Floats) -> None:
+def _spread(edges: _ByTail, d: Floats, q: Floats, dx: Floats, ds: Floats) -> None:
     m = np.uint64(len(edges.heads))
     for u in range(len(dx)):
         at_tail = dx[u]

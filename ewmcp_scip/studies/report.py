@@ -23,7 +23,19 @@ _LIBRARIES = ("numpy", "scipy", "numba", "pyscipopt", "ortools")
 
 @dataclass(frozen=True)
 class Report:
-    """One row for each graph, and for each graph without one the reason."""
+    """The results of a study.
+
+    Attributes:
+        name: The study.
+        rows: A dictionary for each graph.
+        failures: For each graph without a row, the reason.
+
+    Examples:
+        >>> from ewmcp_scip import generators, studies
+        >>> report = studies.run("ordering", {"a": generators.example("a").instance})
+        >>> len(report.rows), report.failures
+        (1, {})
+    """
 
     name: str
     _study: Study = field(repr=False)
@@ -33,6 +45,7 @@ class Report:
 
     @cached_property
     def tables(self) -> dict[str, Table]:
+        """The study's tables by name."""
         made = self._study.tables(self.rows, list(self._settings.bounds)) if self.rows else []
         return {table.name: table for table in made}
 
@@ -41,6 +54,7 @@ class Report:
         return self._study.figures(self.rows, list(self._settings.bounds)) if self.rows else {}
 
     def summary(self) -> str:
+        """The tables that suit a terminal, as text."""
         parts = [table.text() for table in self.tables.values() if table.brief]
         cut = [f"{row['instance']} ({row['stopped']})" for row in self.rows if row["stopped"]]
         if cut:
@@ -65,7 +79,14 @@ class Report:
         }
 
     def write(self, folder: Path) -> None:
-        """Write the rows, tables and figures into a folder that exists."""
+        """Write the rows, tables and figures.
+
+        Args:
+            folder: One that exists.
+
+        Raises:
+            InputError: A file cannot be written.
+        """
         colorings = "/".join(dict.fromkeys(row["coloring"] for row in self.rows))
         origin = f"ewmcp {__version__}, {colorings} colouring, seed {self._settings.seed}"
         texts = {".csv": self._rows_table().csv(), ".json": json.dumps(self.as_dict(), default=str)}

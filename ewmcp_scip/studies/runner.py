@@ -62,19 +62,37 @@ def run(
     on_progress: Progress = lambda done, total: None,
     **options: Unpack[ReaderOptions],
 ) -> Report:
-    """Run the study `name` on files, folders and zips, or on a dictionary of graphs by name.
+    """Run a study of Ciccarelli et al.
 
     Args:
+        name: "theory", "ordering", "bounds", "random", "branching" or "lp".
+        graphs: Files, folders and zips, or a dictionary of graphs by name. "theory" takes none.
         output: The folder for rows, tables and figures. A rerun reuses the rows that it holds.
         bounds: More bounds: ours by name, or functions `f(instance)` or `f(instance, coloring)`.
+        coloring: The main colouring: "paper", "dsatur" or "random".
+        seed: For random colourings and paths.
         repeats: The number of random colourings (5), or of paths in `branching` (10).
         optima: Known optima by name, or a CSV file with the columns `instance` and `optimum`.
         paper_graphs: Keep only the graphs on which the paper ran this study.
-        time_limit, solve_limit: Seconds for each bound, and for each optimum that is not known.
-        reading: Keywords for `read`. Those of `as_instance` may be given directly.
+        time_limit: Seconds for each bound.
+        solve_limit: Seconds for each optimum that is not known.
+        reading: Keywords for `read`.
         workers: The number of processes; None for one a core. With 1, rows are made in this one.
         executor: Makes the rows instead. It gets picklable tasks that hold a graph or its path.
         on_progress: Called with the number of graphs done, and of all.
+        **options: How to read the graphs, as in `as_instance`.
+
+    Returns:
+        The rows and tables. A graph that fails is listed there, and is no error.
+
+    Raises:
+        InputError: An option or a path is wrong, or there is no graph.
+
+    Examples:
+        >>> from ewmcp_scip import generators, studies
+        >>> report = studies.run("ordering", {"a": generators.example("a").instance})
+        >>> report.rows[0]["instance"]
+        'a'
     """
     check_choice("the study", name, STUDIES)
     study, folder = _STUDIES[name], None if output is None else Path(output)

@@ -24,15 +24,31 @@ _LATEX = str.maketrans(
 
 @dataclass(frozen=True)
 class Table:
-    """Cells are text, numbers, or None where a value is unknown."""
+    """One table of a study.
+
+    Attributes:
+        name: Its key in `Report.tables`.
+        caption: What it shows.
+        columns: The headings.
+        rows: Cells of text, numbers, or None where a value is unknown.
+        brief: Whether it suits a terminal.
+
+    Examples:
+        >>> from ewmcp_scip.studies import Table
+        >>> print(Table("gaps", "Gaps", ["bound", "gap"], [["ub2", 0.5]]).text())
+        Gaps
+        bound   gap
+        ub2    0.50
+    """
 
     name: str
     caption: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
-    brief: bool = True  # Whether it suits a terminal.
+    brief: bool = True
 
     def text(self) -> str:
+        """The table in aligned columns."""
         cells = self._cells()
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         pads = [str.ljust if left else str.rjust for left in self._text_columns()]
@@ -43,13 +59,13 @@ class Table:
         return "\n".join([printable(self.caption), *(line.rstrip() for line in lines)])
 
     def csv(self) -> str:
-        """Numbers keep all their digits."""
+        """The table as CSV. Numbers keep all their digits."""
         out = io.StringIO()
         csv.writer(out).writerows(map(as_text, row) for row in (self.columns, *self.rows))
         return out.getvalue()
 
     def latex(self) -> str:
-        """It needs the packages booktabs and longtable."""
+        """The table as LaTeX. It needs the packages booktabs and longtable."""
         head, *body = (
             " & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in self._cells()
         )

@@ -118,7 +118,7 @@ def test_the_command_prints_the_clique_and_then_one_line(
     ew.write(GRAPH, path := tmp_path / "g.clq")
     monkeypatch.setattr(os, "fsync", full_disk)
     if flag is None:
-        monkeypatch.setattr(by_search._Job, "state", failing(None, 0))
+        monkeypatch.setattr(by_search._SearchJob, "state", failing(None, 0))
     target = [flag, str(tmp_path / "out.json")] if flag else []
     monkeypatch.setattr(sys, "argv", ["ewmcp", "solve", str(path), "--json", *target])
     monkeypatch.setattr(cli.compilation, "on_start", cli.compilation.on_start)

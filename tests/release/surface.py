@@ -47,24 +47,30 @@ COMMANDS = {
 }
 
 
+def exported():
+    """The public names of each module."""
+    return {name: home(name).__all__ for name in PACKAGES} | OTHERS
+
+
 def public():
     """Each public name, with the methods and fields of each class."""
-    names = {name: importlib.import_module(f"ewmcp_scip{name}").__all__ for name in PACKAGES}
-    for module, members in (names | OTHERS).items():
-        for name in members:
-            thing = getattr(importlib.import_module(f"ewmcp_scip{_home(module)}"), name)
+    for module, listed in exported().items():
+        for name in listed:
+            thing = getattr(home(module), name)
             yield (full := f"{module}.{name}"[1:]), None if name in RETURNED else thing
             if inspect.isclass(thing):
-                yield from ((f"{full}.{key}", member) for key, member in _members(thing))
+                yield from ((f"{full}.{key}", member) for key, member in members(thing))
 
 
-def _home(module):
+def home(module):
     """The manual gives no import path for the type of a recorder's points."""
     moved = module == ".plugins.recorder" and importlib.util.find_spec("ewmcp_scip.runtime")
-    return ".plugins.callbacks.recorder" if moved else module
+    return importlib.import_module(
+        "ewmcp_scip" + (".plugins.callbacks.recorder" if moved else module)
+    )
 
 
-def _members(kind):
+def members(kind):
     ours = [base for base in kind.__mro__ if base.__module__.startswith("ewmcp_scip")]
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else []
     names = {name for base in ours for name in vars(base)} | {field.name for field in fields}

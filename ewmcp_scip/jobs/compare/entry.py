@@ -9,7 +9,7 @@ from ewmcp_scip.coloring import ColoringChoice
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.jobs.bound import BOUNDS, Job
+from ewmcp_scip.jobs.bound import BOUNDS, BoundJob
 from ewmcp_scip.jobs.compare.solver_rows import cpsat_rows, scip_rows
 from ewmcp_scip.jobs.comparison import Comparison, Row
 from ewmcp_scip.jobs.solve import solve
@@ -33,16 +33,38 @@ def compare(
     on_row: Callable[[Row], object] = lambda row: None,
     **reading: Unpack[ReaderOptions],
 ) -> Comparison:
-    """Run each bound and solver for at most `time_limit` seconds, and call `on_row` as each ends.
+    """Run every bound, and SCIP and CP-SAT, on one graph.
 
-    `plugins` is "all" or "bounds", for the runs of SCIP that have them. A run that is too large or
-    fails costs its own row only. Ctrl-C gives the rows so far, with `interrupted` set.
-    `threads` is for the clique and the bounds by name; SCIP and CP-SAT use one.
+    A run that is too large or fails costs its own row only. Ctrl-C gives the rows so far.
+
+    Args:
+        graph: Anything that `as_instance` takes.
+        time_limit: Seconds for each bound and solver.
+        coloring: As for `bound`.
+        plugins: "all" or "bounds", for the runs of SCIP that have them.
+        seed: For all that is random.
+        threads: For the clique and the bounds by name. SCIP and CP-SAT use one.
+        on_row: Called with each row as its run ends.
+        **reading: How to read the graph, as in `as_instance`.
+
+    Returns:
+        The best clique, then a row for each bound and solver.
+
+    Raises:
+        InputError: The graph or an option is wrong.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> from ewmcp_scip.generators import example
+        >>> graph = example("a").instance
+        >>> table = ew.compare(graph)
+        >>> table["clique"].value, table["ub3"].value
+        (13, 19.5)
     """
     if plugins not in ("all", "bounds"):
         raise InputError(f"unknown plugins {plugins!r}; choose all or bounds")
     instance = as_instance(graph, **reading)
-    job = Job(instance, ["ub2"], coloring, seed=seed, time_limit=time_limit, threads=threads)
+    job = BoundJob(instance, ["ub2"], coloring, seed=seed, time_limit=time_limit, threads=threads)
     rows: list[Row] = []
     try:
         for name, run in _runs(job, plugins, time_limit):
@@ -58,7 +80,7 @@ def compare(
     return Comparison(tuple(rows), time_limit)
 
 
-def _runs(job: Job, plugins: str, limit: float) -> Iterator[tuple[str, Rowmaker]]:
+def _runs(job: BoundJob, plugins: str, limit: float) -> Iterator[tuple[str, Rowmaker]]:
     shared: dict[str, Any] = {"instance": job.instance, "limit": limit, "seed": job.seed}
     yield "clique", partial(_clique_rows, job=job)
     for name in BOUNDS:
@@ -69,12 +91,12 @@ def _runs(job: Job, plugins: str, limit: float) -> Iterator[tuple[str, Rowmaker]
     yield "cp-sat f11", partial(cpsat_rows, **shared)
 
 
-def _clique_rows(name: str, job: Job) -> list[Row]:
+def _clique_rows(name: str, job: BoundJob) -> list[Row]:
     result = solve(job.instance, job.time_limit, job.threads, seed=job.seed)
     return [Row(name, result.weight, result.seconds, result.status)]
 
 
-def _bound_rows(name: str, job: Job) -> list[Row]:
+def _bound_rows(name: str, job: BoundJob) -> list[Row]:
     job.check_size(name)
     found = job.run(name)
     return [Row(name, found.value, found.seconds, found.status)]

@@ -42,7 +42,7 @@ def solve_by_search(requirements: Requirements, run: Run, start: list[int] | Non
             state=checkpoint.load() if checkpoint else None,
             client=client,
         )
-        job = _Job(requirements, run, search, checkpoint)
+        job = _SearchJob(requirements, run, search, checkpoint)
         try:
             if start is not None:
                 search.submit(start)
@@ -69,7 +69,7 @@ def _compile_the_rest() -> None:
         hybrid(graph)
 
 
-class _Job:
+class _SearchJob:
     def __init__(
         self, requirements: Requirements, run: Run, search: Search, checkpoint: Checkpoint | None
     ) -> None:

@@ -40,7 +40,7 @@ def solve(
     """Find the clique whose edges and vertices weigh most. The empty clique weighs 0.
 
     Args:
-        graph: Anything that `as_instance` takes, with its options as keywords.
+        graph: Anything that `as_instance` takes.
         time_limit: Seconds, without the first run's compilation.
         threads: The most that are busy at once; by default one for each core.
         formulation: "compact", "f1", "f11" or "sets". By default compact, or f11 without plugins.
@@ -59,11 +59,24 @@ def solve(
         scheduler: A Dask `Client`, or a scheduler's address, whose workers do the search.
         on_clique: Called with each better clique, from any thread but one at a time.
         on_progress: Called with the state of the solve, up to five times a second.
+        **reading: How to read the graph, as in `as_instance`.
+
+    Returns:
+        The best clique, its dual bound, and whether it is proved optimal.
 
     Raises:
         InputError: The graph or an option is wrong.
         Interrupted: After Ctrl-C. Its `result` has the best clique and a valid bound.
         Exception: Any other that ends the solve, as from a callback, gets such a `result` too.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> edges = [("a", "b", 3), ("b", "c", 4), ("a", "c", 5), ("c", "d", 9)]
+        >>> result = ew.solve(edges)
+        >>> result.status, result.weight, result.clique
+        ('optimal', 12, ['a', 'b', 'c'])
+        >>> ew.solve(edges, include=["d"]).clique
+        ['c', 'd']
     """
     options = SolveOptions(
         formulation or ("f11" if plugins == "none" else "compact"),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import InputError, require_known
 from ewmcp_scip.formulations import FORMULATIONS
 from ewmcp_scip.instance import Weight
 from ewmcp_scip.jobs.result import Result, Solution
@@ -30,12 +30,8 @@ class SolveOptions:
     scheduler: Any
 
     def __post_init__(self) -> None:
-        for name, choices in (
-            ("formulation", FORMULATIONS),
-            ("plugins", ("all", "bounds", "none")),
-        ):
-            if not isinstance(choice := getattr(self, name), str) or choice not in choices:
-                raise InputError(f"unknown {name} {choice!r}; choose from {', '.join(choices)}")
+        require_known("formulation", self.formulation, FORMULATIONS)
+        require_known("plugins", self.plugins, ("all", "bounds", "none"))
         for name, least in (("threads", 1), ("seed", 0), ("top", 1)):
             whole_number(name, getattr(self, name), least)
         if not 0 <= self.gap < math.inf:

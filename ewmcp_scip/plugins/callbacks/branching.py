@@ -1,4 +1,4 @@
-"""Branches on a hint of the search or the propagator, and else on a vertex of least degree."""
+"""The branching rule."""
 
 import math
 
@@ -11,7 +11,18 @@ from ewmcp_scip.plugins.solving.state import BranchingHint, Solving
 
 
 class Branching(Plugin, Branchrule):
-    """Taking a weak vertex leaves a small subproblem, and leaving it out helps all later nodes."""
+    """Branches on a hint of the search or the propagator, or else on a vertex of least degree.
+
+    Taking a weak vertex leaves a small subproblem, and leaving it out helps all later nodes.
+
+    Examples:
+        >>> from ewmcp_scip.plugins import Branching, add_clique
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> list(add_clique(model, [("a", "b", 3)], plugins=[Branching()]).statistics)
+        ['branching']
+    """
 
     key = "branching"
 

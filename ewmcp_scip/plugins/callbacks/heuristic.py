@@ -11,7 +11,16 @@ _MAX_ROUNDS = 50
 
 
 class Heuristic(Plugin, Heur):
-    """It runs at the root, and then ever more rarely."""
+    """Local search for a heavy clique. It runs at the root, and then ever more rarely.
+
+    Examples:
+        >>> from ewmcp_scip.plugins import Heuristic, add_clique
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> list(add_clique(model, [("a", "b", 3)], plugins=[Heuristic()]).statistics)
+        ['heuristic']
+    """
 
     key = "heuristic"
 

@@ -17,15 +17,33 @@ CallbackResult = dict[str, Any]
 
 @dataclass
 class Statistics:
-    """What one plugin did in the latest solve."""
+    """What one plugin did in the latest solve.
+
+    Attributes:
+        calls: How often it ran.
+        cutoffs: The nodes that it pruned.
+        fixings: The variables that it fixed.
+        solutions: The new incumbents that it found.
+        cuts: The cuts that it added.
+        seconds: The time that it took.
+        note: Why it last stood aside, if it did.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> ew.add_clique(model, [("a", "b", 3)]).statistics["search"].calls
+        0
+    """
 
     calls: int = 0
     cutoffs: int = 0
     fixings: int = 0
-    solutions: int = 0  # New incumbents.
+    solutions: int = 0
     cuts: int = 0
     seconds: float = 0.0
-    note: str = ""  # Why it last stood aside, if it did.
+    note: str = ""
 
 
 class Plugin:

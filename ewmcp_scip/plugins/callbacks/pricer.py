@@ -24,12 +24,33 @@ _MARGIN = 2
 class IndependentSetPricer(Pricer):
     """Adds independent sets to an LP that covers the vertices at least cost.
 
-    `rows[label]` is the vertex's modifiable `>=` constraint in a minimisation. Each new column
-    costs 1 and has a 1 in the rows of its vertices. Tabu search finds the easy columns, then
-    `exact` finds the rest or proves that there is none: "cpsat", or our own "search".
+    Each new column costs 1 and has a 1 in the rows of its vertices. After `model.optimize()`,
+    `columns` lists the labels and the variable of each, and `stopped` tells that pricing ran out
+    of time or failed.
 
-    After `model.optimize()`, `columns` lists the labels and the variable of each new column.
-    `stopped` tells that pricing ran out of time or failed, and `error` keeps the exception if any.
+    Args:
+        graph: Anything that `as_instance` takes.
+        rows: By label, each vertex's modifiable `>=` constraint in a minimisation.
+        exact: What finds the columns that tabu search misses, or proves that there is none:
+            "cpsat", or our own "search".
+        seed: For both.
+        **reading: How to read the graph, as in `as_instance`.
+
+    Raises:
+        InputError: The graph or an option is wrong, or a vertex has no row.
+
+    Examples:
+        >>> from pyscipopt import SCIP_PARAMSETTING
+        >>> from ewmcp_scip.plugins import IndependentSetPricer
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> model.setPresolve(SCIP_PARAMSETTING.OFF)
+        >>> rows = {v: model.addCons(model.addVar(obj=1) >= 1, modifiable=True) for v in range(5)}
+        >>> IndependentSetPricer([(v, (v + 1) % 5) for v in range(5)], rows).include(model)
+        >>> model.optimize()
+        >>> round(model.getObjVal(), 6)  # The fractional chromatic number of the 5-cycle.
+        2.5
     """
 
     @takes_graph
@@ -50,7 +71,14 @@ class IndependentSetPricer(Pricer):
         self.pricerexit()
 
     def include(self, model: Any) -> None:
-        """Add the pricer to a model. No parameter changes."""
+        """Add the pricer to a model. No parameter changes.
+
+        Args:
+            model: The minimisation that has the rows, before it is solved.
+
+        Raises:
+            InputError: The model or a row does not fit, or the model has this pricer.
+        """
         if model.getStage() != SCIP_STAGE.PROBLEM:
             raise InputError("include the pricer before solving, or after freeTransform")
         if model.getObjectiveSense() != "minimize":
@@ -68,6 +96,7 @@ class IndependentSetPricer(Pricer):
 
     @property
     def error(self) -> BaseException | None:
+        """The exception that stopped pricing, if one did."""
         return self.guard.error
 
     def pricerinit(self) -> None:

@@ -12,7 +12,16 @@ from ewmcp_scip.runtime.arrays import Ints
 
 
 class Propagator(Plugin, Prop):
-    """A vertex is out if no better solution can have it, and in if none can do without it."""
+    """Fixes a vertex out if no better solution can have it, and in if none can do without it.
+
+    Examples:
+        >>> from ewmcp_scip.plugins import Propagator, add_clique
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> list(add_clique(model, [("a", "b", 3)], plugins=[Propagator()]).statistics)
+        ['propagator']
+    """
 
     key = "propagator"
 

@@ -17,7 +17,17 @@ _HAS_BOUNDS = (SCIP_STAGE.PRESOLVING, SCIP_STAGE.PRESOLVED, SCIP_STAGE.SOLVING, 
 
 
 class Point(NamedTuple):
-    """Bounds in the model's own objective. One that is not known yet is infinite."""
+    """Bounds in the model's own objective. One that is not known yet is infinite.
+
+    Attributes:
+        seconds: SCIP's solving time.
+        dual: The dual bound.
+        primal: The primal bound.
+
+    Examples:
+        >>> from ewmcp_scip.plugins.callbacks.recorder import Point
+        >>> seconds, dual, primal = Point(0.5, 19.5, 13.0)
+    """
 
     seconds: float
     dual: float
@@ -25,10 +35,22 @@ class Point(NamedTuple):
 
 
 class Recorder(Eventhdlr):
-    """Call `include(model)` before solving. The record is of the latest solve.
+    """Records SCIP's bounds over time, on any model. The record is of the latest solve.
 
-    `trace` has a point for each change of a bound. `first_lp` has the value of the root's first
-    LP, and `root` the bounds with which SCIP left the root; each is None if it was not reached.
+    Attributes:
+        first_lp: The value of the root's first LP, or None if it was not reached.
+
+    Examples:
+        >>> from ewmcp_scip.plugins import Recorder
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> model.setObjective(model.addVar(vtype="I", ub=2.5), "maximize")
+        >>> recorder = Recorder()
+        >>> recorder.include(model)
+        >>> model.optimize()
+        >>> recorder.trace[-1].dual
+        2.0
     """
 
     def __init__(self) -> None:
@@ -38,6 +60,14 @@ class Recorder(Eventhdlr):
         self.first_lp: Point | None = None
 
     def include(self, model: Any) -> None:
+        """Add the recorder to a model.
+
+        Args:
+            model: One that is not being solved.
+
+        Raises:
+            InputError: The recorder already serves a model, or the solve has begun.
+        """
         if self.model is not None:
             raise InputError("this recorder already serves a model; make another")
         if model.getStage() != SCIP_STAGE.PROBLEM:
@@ -46,11 +76,13 @@ class Recorder(Eventhdlr):
 
     @property
     def trace(self) -> list[Point]:
+        """A point for each change of a bound."""
         self._catch_up()
         return list(self._trace)
 
     @property
     def root(self) -> Point | None:
+        """The bounds with which SCIP left the root, or None if it has not."""
         self._catch_up()
         return self._root
 

@@ -27,10 +27,23 @@ _HYBRID_SECONDS_FOR_ONE_NODE = 2.0
 
 
 class Relaxator(Plugin, Relax):
-    """Bounds each node by the least of `bounds`: "ub2", "ub3", "hybrid" (root only) or functions.
+    """Bounds each node by the least of some combinatorial bounds.
 
-    A function gets the candidates at a node as an `Instance`, weighted as the objective weighs
-    them, and returns an upper bound on the weight of its cliques. The default is all three names.
+    Args:
+        *bounds: "ub2", "ub3", "hybrid" (root only) or functions; by default the three names. A
+            function gets the candidates at a node as an `Instance`, weighted as the objective
+            weighs them, and returns an upper bound on the weight of its cliques.
+
+    Raises:
+        InputError: A bound is unknown.
+
+    Examples:
+        >>> from ewmcp_scip.plugins import Relaxator, add_clique
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> list(add_clique(model, [("a", "b", 3)], plugins=[Relaxator("ub2")]).statistics)
+        ['relaxator']
     """
 
     key = "relaxator"

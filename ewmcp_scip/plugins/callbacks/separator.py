@@ -9,7 +9,16 @@ from ewmcp_scip.plugins.solving.state import Solving
 
 
 class Separator(Plugin, Sepa):
-    """Adds `sum(x[v] for v in S) <= 1` for maximal independent sets S, found greedily."""
+    """Adds `sum(x[v] for v in S) <= 1` for maximal independent sets S, found greedily.
+
+    Examples:
+        >>> from ewmcp_scip.plugins import Separator, add_clique
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> list(add_clique(model, [("a", "b", 3)], plugins=[Separator()]).statistics)
+        ['separator']
+    """
 
     key = "separator"
 

@@ -32,9 +32,18 @@ class NodeStatus(Enum):
 
 
 class SubtreeSearch(Plugin, Relax):
-    """The search's value is a bound. If SCIP accepts a solution that meets it, the node is done.
+    """Solves a node by the combinatorial search.
 
+    The search's value is a bound. If SCIP accepts a solution that meets it, the node is done.
     It works in slices and returns to SCIP between them, which is how limits and Ctrl-C reach it.
+
+    Examples:
+        >>> from ewmcp_scip.plugins import SubtreeSearch, add_clique
+        >>> from pyscipopt import Model
+        >>> model = Model()
+        >>> model.hideOutput()
+        >>> list(add_clique(model, [("a", "b", 3)], plugins=[SubtreeSearch()]).statistics)
+        ['search']
     """
 
     key: ClassVar[str] = "search"
