@@ -6,10 +6,16 @@ import shutil
 
 import pytest
 
+import ewmcp_scip as ew
 from tests.support import ROOT, ewmcp
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [ROOT / f"{name}.md" for name in ("README", "CHANGELOG", "CONTRIBUTING")]
+PAGES += sorted((ROOT / "docs").rglob("*.md"))
+
+
+def each_page(keep=lambda page: True):
+    pages = filter(keep, PAGES)
+    return pytest.mark.parametrize("page", list(pages), ids=lambda p: str(p.relative_to(ROOT)))
 
 
 def blocks(page, language):
@@ -29,22 +35,22 @@ def project(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+@each_page(lambda page: blocks(page, "python"))
 def test_python_examples_run(page, project):
     names = {"__name__": "example"}
     for block in blocks(page, "python"):
         exec(compile(block, page.name, "exec"), names)
-    assert "ew" in names
+    assert "ew" in names or "studies" in names
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
+@each_page(commands)
 def test_commands_run(page, project):
     for arguments in commands(page):
         done = ewmcp(*arguments)
         assert done.returncode == 0, done.stderr
 
 
-@each_page
+@each_page()
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         path = page.parent / target if target else page
@@ -52,3 +58,13 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.MULTILINE)
             assert anchor in {re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings}
+
+
+def test_the_diagram_shows_the_layers_in_their_order():
+    contract = (ROOT / ".importlinter").read_text().partition("__main__")[2].partition("[")[0]
+    diagram = (ROOT / "docs" / "figures" / "layers.svg").read_text()
+    assert re.findall(r'"bold">(\w+)<', diagram) == re.findall(r"\w+", contract)
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {ew.__version__}\n" in (ROOT / "CITATION.cff").read_text()

@@ -1,0 +1,89 @@
+site_name: ewmcp-scip
+site_description: The edge-weighted maximum clique problem in SCIP
+use_directory_urls: false # So that the built pages also open from disk.
+hooks: [docs/hooks.py]
+watch: [README.md, CHANGELOG.md, CONTRIBUTING.md, ewmcp_scip]
+exclude_docs: |
+  hooks.py
+  __pycache__/
+
+theme:
+  name: material
+  font: false # The site loads nothing from the network.
+  features: [content.code.copy, navigation.footer, navigation.sections, navigation.tabs]
+extra_css: [style.css]
+
+markdown_extensions:
+  - admonition
+  - pymdownx.highlight: { pygments_lang_class: true }
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 3 }
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: google
+            docstring_section_style: list
+            filters: ["!^_", "!^(before_closing_root|line|pricerexit)$"] # Not for users to call.
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Home: index.md
+  - Tutorials:
+      - tutorials/solve.md
+      - tutorials/own-model.md
+      - tutorials/compare-bounds.md
+  - How to:
+      - Solving:
+          - how-to/solve.md
+          - how-to/long-solves.md
+          - how-to/cluster.md
+      - Modelling:
+          - how-to/plugins.md
+      - Bounds and experiments:
+          - how-to/bounds.md
+          - how-to/compare.md
+          - how-to/studies.md
+          - how-to/data.md
+  - Reference:
+      - reference/formats.md
+      - reference/limits.md
+      - reference/plugin-support.md
+      - reference/stored-files.md
+      - reference/commands.md
+      - Python API:
+          - reference/api/solving.md
+          - reference/api/plugins.md
+          - reference/api/bounds.md
+          - reference/api/studies.md
+      - reference/glossary.md
+      - reference/bibliography.md
+  - How it works:
+      - how-it-works/design.md
+      - how-it-works/search.md
+      - how-it-works/bounds.md
+  - Measurements:
+      - measurements/solver.md
+      - measurements/plugins.md
+      - measurements/bounds.md
+      - measurements/records.md
+      - measurements/paper.md
+  - Project:
+      - CHANGELOG.md
+      - CONTRIBUTING.md
