@@ -8,7 +8,7 @@ from ewmcp_scip.coloring.heaviest import heaviest
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Floats, Ints
-from ewmcp_scip.runtime.jit import kernel
+from ewmcp_scip.runtime.jit import inline, kernel
 
 
 def ub3(instance: Instance, k: int, offsets: ArrayLike | None = None) -> float:
@@ -32,7 +32,13 @@ def sum_of_largest(values: Floats, k: int) -> float:
 @kernel
 def add_half_rows(eta: Floats, starts: Ints, weights: Floats) -> None:
     for v in range(len(eta)):
-        star = 0.0
-        for weight in weights[starts[v] : starts[v + 1]]:
-            star = add_up(star, max(weight, 0.0))
-        eta[v] = add_up(eta[v], half_up(star))
+        eta[v] = add_up(eta[v], half_star(weights[starts[v] : starts[v + 1]]))
+
+
+@inline
+def half_star(weights: Floats) -> float:
+    """What a vertex is charged for these edges."""
+    star = 0.0
+    for weight in weights:
+        star = add_up(star, max(weight, 0.0))
+    return half_up(star)

@@ -17,13 +17,16 @@ def heaviest(indptr: Ints, weights: Floats, count: int) -> tuple[Ints, Floats]:
         longest = max(longest, indptr[v + 1] - indptr[v])
     kept, work, spare = np.empty(starts[n]), np.empty(longest), np.empty(longest)
     for v in range(n):
-        _select(weights[indptr[v] : indptr[v + 1]], kept[starts[v] : starts[v + 1]], work, spare)
+        select(weights[indptr[v] : indptr[v + 1]], kept[starts[v] : starts[v + 1]], work, spare)
     return starts, kept
 
 
 @inline
-def _select(row: Floats, out: Floats, work: Floats, spare: Floats) -> None:
-    """Quickselect without a branch on the data, which would be mispredicted half the time."""
+def select(row: Floats, out: Floats, work: Floats, spare: Floats) -> None:
+    """Fill `out` with the row's largest entries.
+
+    It is quickselect without a branch on the data, which would be mispredicted half the time.
+    """
     size, filled, draw = len(row), 0, 1
     _copy(row, work, size)
     while 0 < len(out) - filled < size:

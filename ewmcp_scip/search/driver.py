@@ -1,4 +1,4 @@
-"""The exact search: shares the time between the tree, the local search and the falling bound."""
+"""The exact search: shares the time between the tree, the local search and the dual bound."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -149,24 +149,24 @@ class Search:
             return self.nodes >= end or stop()
 
         def tree_may_pause() -> bool:
-            self._walk()
+            self._improve()
             return self.done or over() or self._owed_to_bound() > self._turn
 
-        while self._walk() and not stop():
+        while self._improve() and not stop():
             pass
         while not self.done and not over():
             if self._owed_to_bound() > 0:
-                self._lower_bound(over)
+                self._tighten_bound(over)
             if not self.done:
                 self.tree.advance(tree_may_pause, step)
 
-    def _lower_bound(self, over: Callable[[], bool]) -> None:
+    def _tighten_bound(self, over: Callable[[], bool]) -> None:
         dual_bound = self.dual_bound
         # A cluster's workers must not wait for long: this thread hands out their work.
         end = dual_bound.tree.work + (math.inf if self._client is None else 10 * SLICE)
 
         def may_pause() -> bool:
-            self._walk()
+            self._improve()
             return over() or self._owed_to_bound() <= 0 or dual_bound.tree.work > end
 
         dual_bound.advance(self.tree, may_pause)
@@ -183,12 +183,12 @@ class Search:
     def _owed_to_bound(self) -> float:
         return self._shares.for_bound(self._work) - (self._work - self.tree.work)
 
-    def _walk(self) -> bool:
-        """Give the local search some of what it is owed. Returns whether its first walk goes on."""
+    def _improve(self) -> bool:
+        """Give the local search some of its due. Returns whether its first effort goes on."""
         heuristic = self._local_search
-        owed = int(min(self._shares.for_walk(self._work) - heuristic.work, 2 * SLICE))
+        owed = int(min(self._shares.for_local_search(self._work) - heuristic.work, 2 * SLICE))
         due = owed > SLICE // 20 or heuristic.work < heuristic.first_effort
-        if due and (found := heuristic.walk(owed)):
+        if due and (found := heuristic.run(owed)):
             self._found(found)
         return heuristic.work < heuristic.first_effort
 
@@ -228,6 +228,6 @@ def local_search(
     incumbents = Incumbents(problem, 1, -math.inf)
     incumbents.submit([])
     heuristic = LocalSearch(problem, seed)
-    found = heuristic.walk(int(10 * effort * heuristic.first_effort))
+    found = heuristic.run(int(10 * effort * heuristic.first_effort))
     incumbents.submit(problem.order[found or []].tolist())
     return incumbents.cliques[0] if incumbents.cliques else None

@@ -1,6 +1,6 @@
-"""A proven bound that keeps falling while the search runs.
+"""The dual bound, which is tightened while the search runs.
 
-A tree with a made-up cutoff proves that nothing reaches it, and is cheap while the cutoff is high.
+A search with a made-up cutoff proves that nothing reaches it, and is cheap while that is high.
 Each pass aims lower than the last. The cost can jump a hundredfold for a small step, so a pass that
 overruns its budget raises its cutoff and goes on: what it has pruned stays pruned.
 """

@@ -1,4 +1,4 @@
-"""How a search divides its work between the tree, the local search and the falling bound.
+"""How a search divides its work between the tree, the local search and the dual bound.
 
 All is counted in work and none in seconds, so that a search on one thread is deterministic.
 """
@@ -6,23 +6,23 @@ All is counted in work and none in seconds, so that a search on one thread is de
 import math
 from dataclasses import dataclass
 
-WARM_UP = 2_500_000  # A search that ends within this much work needs no falling bound.
+WARM_UP = 2_500_000  # A search that ends within this much work needs no dual bound.
 
 
 @dataclass
 class Shares:
     """The tree gets nearly all, until it is plain that it cannot be finished in time."""
 
-    first_walk: int
+    first_effort: int
     bound_share: float
     hopeless_from: int | None = None  # The work done when the tree was given up on.
 
     def for_bound(self, work: int) -> float:
         return self.bound_share * (work - WARM_UP) + 0.9 * self._late(work)
 
-    def for_walk(self, work: int) -> float:
+    def for_local_search(self, work: int) -> float:
         """Much of the early work, when a better clique saves most, and 1% in the long run."""
-        return self.first_walk + 50 * math.sqrt(work) + 0.01 * work + 0.2 * self._late(work)
+        return self.first_effort + 50 * math.sqrt(work) + 0.01 * work + 0.2 * self._late(work)
 
     def _late(self, work: int) -> int:
         return 0 if self.hopeless_from is None else work - self.hopeless_from

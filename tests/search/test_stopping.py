@@ -13,7 +13,7 @@ from tests.support import WEIGHTS, brute_force, random_instance
 
 @pytest.fixture
 def eager_bound(monkeypatch):
-    """Half of the work goes to the falling bound, from the start."""
+    """Half of the work goes to the dual bound, from the start."""
     monkeypatch.setattr(shares.Shares, "for_bound", lambda self, work: work / 2)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.plugins.node.subproblem import Subproblem
 from ewmcp_scip.search import Rows
 from ewmcp_scip.search.preprocessing import prepared, scaling
 from ewmcp_scip.search.pruning.coloring import worker
@@ -182,7 +183,7 @@ def test_each_row_rule_prunes_and_keeps_a_clique_that_just_fits(rule, n, lane):
 
 
 @pytest.mark.parametrize("unit", [1, 7, 0.1])
-def test_the_falling_bound_comes_down_to_the_optimum_and_no_further(unit):
+def test_the_dual_bound_comes_down_to_the_optimum_and_no_further(unit):
     for seed in range(10):
         tails, heads, c = random_instance(seed, 16, 0.7, "signed").edges()
         instance = Instance.from_edges(range(16), tails, heads, unit * c)
@@ -200,3 +201,15 @@ def test_a_bound_from_elsewhere_leaves_a_clique_that_meets_it_to_be_found():
     search = without_local_search(instance, floor=optimum - 1)
     search.tighten(optimum)
     assert (search.done, search.bound) == (False, optimum)
+
+
+@pytest.mark.parametrize("n", [30, 70, 520])
+def test_the_plain_twin_gives_the_bound_from_which_the_tuned_rule_prunes(n):
+    optimum, instance = planted(n, 6, flawless=1)
+    everyone, own = np.arange(n + 1), instance.vertex_weights.copy()
+    node = Subproblem(instance, everyone[:0], everyone, 0.0, own, np.zeros((0, n + 1)), np.zeros(0))
+    assert node.bound() == optimum
+    path_to(optimum, instance)
+    closed = without_local_search(instance, floor=optimum)
+    closed.run()
+    assert closed.nodes == n + 1  # One for each root.

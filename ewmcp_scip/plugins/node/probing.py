@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ewmcp_scip.bounds.by_stars import half_star
+from ewmcp_scip.coloring.heaviest import select
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 from ewmcp_scip.runtime.jit import kernel, lean_kernel, subroutine
+from ewmcp_scip.search.pruning.coloring.plain import NO_EDGE, Classes, color_classes
+from ewmcp_scip.search.pruning.propagation import fitting_sizes, keep_affordable
 
-NO_EDGE = -np.inf
 _PATIENCE = 3  # Vertices are probed weakest first, so few fail once this many in a row have held.
 
 
@@ -26,23 +29,21 @@ class DenseGraph(NamedTuple):
 
 
 class Work(NamedTuple):
-    members: Ints  # The candidates. Colouring sorts them by class.
-    class_ends: Ints
+    classes: Classes
+    names: Ints  # Each vertex is its own.
     present: Ints
-    own: Floats
-    sigma: Floats
-    upper: Floats
-    into: Floats
-    through: Floats
-    tops: Floats
-    star: Floats
-    scores: Floats
     slack: Floats
+    scores: Floats
+    values: Floats  # Some of which are to be selected, with the help of the next three.
+    largest: Floats
+    first_half: Floats
+    second_half: Floats
 
 
 def workspace(graph: DenseGraph) -> Work:
-    size = max(len(graph.offsets), len(graph.sides)) + 1
-    return Work(*np.zeros((3, size), np.int64), *np.empty((9, size)))
+    n = len(graph.offsets)
+    floats = np.empty((6, max(n, len(graph.sides)) + 1))
+    return Work(Classes.for_vertices(n), np.arange(n), np.zeros(n, np.int64), *floats)
 
 
 @kernel
@@ -138,7 +139,8 @@ def _bound_with(graph: DenseGraph, work: Work, alive: Bools, vertex: int) -> flo
     count = 0
     for v in range(len(alive)):
         if alive[v] and graph.matrix[vertex, v] > NO_EDGE:
-            work.members[count], work.own[v] = v, graph.offsets[v] + graph.matrix[vertex, v]
+            work.classes.members[count] = v
+            work.classes.own[v] = graph.offsets[v] + graph.matrix[vertex, v]
             count += 1
     for row in range(len(graph.sides)):
         work.slack[row] = graph.sides[row] - graph.rows[row, vertex]
@@ -150,7 +152,8 @@ def _bound_without(graph: DenseGraph, work: Work, alive: Bools, vertex: int) -> 
     count = 0
     for v in range(len(alive)):
         if alive[v] and v != vertex:
-            work.members[count], work.own[v] = v, graph.offsets[v]
+            work.classes.members[count] = v
+            work.classes.own[v] = graph.offsets[v]
             count += 1
     for row in range(len(graph.sides)):
         work.slack[row] = graph.sides[row]
@@ -160,113 +163,46 @@ def _bound_without(graph: DenseGraph, work: Work, alive: Bools, vertex: int) -> 
 @subroutine
 def _bound(graph: DenseGraph, work: Work, count: int) -> float:
     """A bound on the cliques among the first `count` members that keep within the slack."""
-    count = _drop_misfits(graph, work, count)
+    members = work.classes.members
+    for row in range(len(graph.sides)):
+        count = keep_affordable(graph.rows[row], work.slack[row], work.names, members, count)
     fewest, most = _sizes(graph, work, count)
-    classes, refined = _color(graph, work, count)
+    classes, refined = color_classes(graph.matrix, work.classes, count)
     if fewest > min(most, classes) or not _classes_can_satisfy_rows(graph, work, classes):
         return -np.inf
-    bound = min(refined, _best_classes(work, work.sigma, classes, fewest, most))
+    bound = min(refined, _best_classes(work, classes, fewest, most))
     if most < classes:
-        _charge_half_stars(graph, work, count, most - 1)
-        bound = min(bound, _best_classes(work, work.sigma, classes, fewest, most))
+        _charge_half_stars(graph, work, count, max(most - 1, 0))
+        bound = min(bound, _best_classes(work, classes, fewest, most))
     return bound
 
 
 @subroutine
-def _drop_misfits(graph: DenseGraph, work: Work, count: int) -> int:
-    for row in range(len(graph.sides)):
-        spare, kept = work.slack[row], 0
-        for i in range(count):
-            spare -= min(graph.rows[row, work.members[i]], 0.0)
-        for i in range(count):
-            if graph.rows[row, work.members[i]] <= max(spare, 0.0):
-                work.members[kept] = work.members[i]
-                kept += 1
-        count = kept
-    return count
-
-
-@subroutine
 def _sizes(graph: DenseGraph, work: Work, count: int) -> tuple[int, int]:
-    """The range of sizes k at which, in every row, the k smallest coefficients fit."""
+    """The range of sizes that every row allows."""
     fewest, most = 0, count
-    for i in range(count):
-        work.present[work.members[i]] = 1
+    for v in work.classes.members[:count]:
+        work.present[v] = 1
     for row in range(len(graph.sides)):
-        used, size = 0.0, 0
-        first, last = (0, 0) if work.slack[row] >= 0 else (count + 1, -1)
+        size = 0
         for v in graph.ascending[row]:
-            if work.present[v]:
-                used, size = used + graph.rows[row, v], size + 1
-                if used <= work.slack[row]:
-                    first, last = min(first, size), size
+            work.values[size] = graph.rows[row, v]
+            size += work.present[v]
+        first, last = fitting_sizes(work.values, count, work.slack[row])
         fewest, most = max(fewest, first), min(most, last)
-    for i in range(count):
-        work.present[work.members[i]] = 0
+    for v in work.classes.members[:count]:
+        work.present[v] = 0
     return fewest, most
-
-
-@subroutine
-def _color(graph: DenseGraph, work: Work, count: int) -> tuple[int, float]:
-    """Colour class by class, leaving UB2's sigma. Returns the classes and the refined bound.
-
-    A clique whose last class holds v weighs at most `upper[v]`: each earlier class gives at most
-    one neighbour u, which brings `sigma[u]` and its edge to v.
-    """
-    members, sigma, upper, into, through = (
-        work.members,
-        work.sigma,
-        work.upper,
-        work.into,
-        work.through,
-    )
-    for i in range(count):
-        v = members[i]
-        sigma[v] = upper[v] = work.own[v]
-        into[v] = through[v] = NO_EDGE
-    done, classes, bound = 0, 0, 0.0
-    while done < count:
-        pick = done
-        for i in range(done, count):
-            v = members[i]
-            sigma[v] += max(into[v], 0.0)
-            upper[v] += max(through[v], 0.0)
-            into[v] = through[v] = NO_EDGE
-            if sigma[v] > sigma[members[pick]]:
-                pick = i
-        while pick >= 0:
-            members[done], members[pick] = members[pick], members[done]
-            bound = max(bound, upper[members[done]])
-            pick = _join_class(graph, work, done, count)
-            done += 1
-        work.class_ends[classes] = done
-        classes += 1
-    return classes, bound
-
-
-@subroutine
-def _join_class(graph: DenseGraph, work: Work, at: int, count: int) -> int:
-    """Put the member `at` in the open class. Returns where the next to join it is, or -1."""
-    u = work.members[at]
-    pick, best = -1, -np.inf
-    for i in range(at + 1, count):
-        v = np.uint64(work.members[i])
-        weight = graph.matrix[np.uint64(u), v]
-        work.into[v] = max(work.into[v], weight)
-        work.through[v] = max(work.through[v], work.sigma[u] + weight)
-        if work.into[v] == NO_EDGE and work.sigma[v] > best:
-            pick, best = i, work.sigma[v]
-    return pick
 
 
 @subroutine
 def _classes_can_satisfy_rows(graph: DenseGraph, work: Work, classes: int) -> bool:
     for row in range(len(graph.sides)):
         least, start = 0.0, 0
-        for end in work.class_ends[:classes]:
+        for end in work.classes.ends[:classes]:
             smallest = 0.0
-            for i in range(start, end):
-                smallest = min(smallest, graph.rows[row, work.members[i]])
+            for v in work.classes.members[start:end]:
+                smallest = min(smallest, graph.rows[row, v])
             least, start = least + smallest, end
         if least > work.slack[row]:
             return False
@@ -275,35 +211,35 @@ def _classes_can_satisfy_rows(graph: DenseGraph, work: Work, classes: int) -> bo
 
 @subroutine
 def _charge_half_stars(graph: DenseGraph, work: Work, count: int, edges: int) -> None:
-    """UB3's charges, in place of sigma: half of each vertex's heaviest edges."""
-    for v in work.members[:count]:
-        work.sigma[v], kept = work.own[v], 0
-        for u in work.members[:count]:
-            kept = _keep_largest(work.star, kept, edges, _affinity(graph, v, u))
-        for half in work.star[:kept]:
-            work.sigma[v] += half
+    """UB3's charges, in place of sigma."""
+    members = work.classes.members[:count]
+    for v in members:
+        degree = 0
+        for u in members:
+            work.values[degree] = graph.matrix[v, u]
+            degree += int(graph.matrix[v, u] > 0)
+        star = work.largest[: _select(work, degree, edges)]
+        work.classes.sigma[v] = work.classes.own[v] + half_star(star)
 
 
 @subroutine
-def _best_classes(work: Work, charges: Floats, classes: int, fewest: int, most: int) -> float:
+def _best_classes(work: Work, classes: int, fewest: int, most: int) -> float:
     """The most that `fewest` to `most` vertices of different classes are charged."""
-    kept, start = 0, 0
-    for end in work.class_ends[:classes]:
-        largest = -np.inf
-        for i in range(start, end):
-            largest = max(largest, charges[work.members[i]])
-        kept, start = _keep_largest(work.tops, kept, most, largest), end
+    start = gains = 0
+    for at, end in enumerate(work.classes.ends[:classes]):
+        work.values[at] = -np.inf
+        for v in work.classes.members[start:end]:
+            work.values[at] = max(work.values[at], work.classes.sigma[v])
+        start, gains = end, gains + int(work.values[at] > 0)
     total = 0.0
-    for i in range(kept):
-        total += work.tops[i] if i < fewest else max(work.tops[i], 0.0)
+    for charge in work.largest[: _select(work, classes, max(fewest, min(most, gains)))]:
+        total += charge
     return total
 
 
 @subroutine
-def _keep_largest(descending: Floats, kept: int, limit: int, value: float) -> int:
-    at = kept
-    while at > 0 and descending[at - 1] < value:
-        descending[at] = descending[at - 1]
-        at -= 1
-    descending[at] = value
-    return min(kept + 1, limit)
+def _select(work: Work, size: int, count: int) -> int:
+    """Put up to `count` of the first `size` values in `largest`, and return their number."""
+    count = min(size, count)
+    select(work.values[:size], work.largest[:count], work.first_half, work.second_half)
+    return count

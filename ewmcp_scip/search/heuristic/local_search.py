@@ -3,7 +3,7 @@
 import numpy as np
 
 from ewmcp_scip.runtime.arrays import Floats
-from ewmcp_scip.search.heuristic.tabu import PROGRESS, TabuState, wander
+from ewmcp_scip.search.heuristic.tabu import PROGRESS, TabuState, tabu_search
 from ewmcp_scip.search.preprocessing.prepared import Prepared, words
 from ewmcp_scip.search.preprocessing.scaling import FAR
 
@@ -11,7 +11,7 @@ _TICKS_PER_WORK = 12
 
 
 class LocalSearch:
-    """Walks on the core: all of a dense graph, and the densest part of a large sparse one."""
+    """Works on the core: all of a dense graph, and the densest part of a large sparse one."""
 
     def __init__(self, problem: Prepared, seed: int) -> None:
         self._problem = problem
@@ -19,7 +19,7 @@ class LocalSearch:
         size, width = graph.core_size, words(graph.core_size)
         gains = np.zeros(64 * width, problem.scale.lane)
         gains[:size] = graph.own[:size]
-        self._walk = TabuState(
+        self._state = TabuState(
             np.zeros(1, PROGRESS),
             np.zeros(problem.most + 1, np.int64),
             np.zeros(problem.most + 1, np.int64),
@@ -30,7 +30,7 @@ class LocalSearch:
             rows.limits.copy(),
             self._penalties(),
         )
-        self._progress = self._walk.progress[0]
+        self._progress = self._state.progress[0]
         self._progress["random"], self._progress["best_weight"] = int(seed) % 2**64, -FAR
         self.work = 0
         # Enough to build a clique of the most vertices twice.
@@ -45,12 +45,12 @@ class LocalSearch:
         typical = coefficients.sum(axis=1) / np.maximum(np.count_nonzero(coefficients, axis=1), 1)
         return (edge * self._problem.most + own) / np.where(typical > 0, typical, 1)
 
-    def walk(self, work: int) -> list[int] | None:
-        """Do about this much work. Returns a feasible clique if it is the best of all walks."""
+    def run(self, work: int) -> list[int] | None:
+        """Do about this much work. Returns a feasible clique if it is the best so far."""
         self.work += work
         graph, before = self._problem.graph, self._progress["best_weight"]
         if graph.core_size:
-            wander(graph, self._problem.limits, self._walk, _TICKS_PER_WORK * work)
+            tabu_search(graph, self._problem.limits, self._state, _TICKS_PER_WORK * work)
         if self._progress["best_weight"] == before:
             return None
-        return self._walk.best[: self._progress["best_size"]].tolist()
+        return self._state.best[: self._progress["best_size"]].tolist()

@@ -10,9 +10,9 @@ import numpy as np
 
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.jit import inline, lean_kernel
-from ewmcp_scip.search.simd.bits import first
-from ewmcp_scip.search.simd.pointers import pointer, skip
-from ewmcp_scip.search.simd.vectors import at_least, load, no_edge, splat
+from ewmcp_scip.runtime.simd.bits import first
+from ewmcp_scip.runtime.simd.pointers import pointer, skip
+from ewmcp_scip.runtime.simd.vectors import at_least, load, no_edge, splat
 from ewmcp_scip.search.storage.graph import Graph, Limits
 from ewmcp_scip.search.storage.layout import Matrix, apart_from, matrix_at, weights_of
 
@@ -49,25 +49,25 @@ class TabuState(NamedTuple):
 
 
 @lean_kernel
-def wander(graph: Graph, rows: Limits, walk: TabuState, ticks: int) -> None:
-    """Go on for some time, and keep the heaviest feasible clique in `walk.best`."""
-    now = walk.progress[0]
+def tabu_search(graph: Graph, rows: Limits, state: TabuState, ticks: int) -> None:
+    """Go on for some time, and keep the heaviest feasible clique in `state.best`."""
+    now = state.progress[0]
     matrix = matrix_at(graph.core, (graph.core_size + 63) >> 6, graph.lane)
     end = now.ticks + ticks
     while now.ticks < end:
         now.step += 1
         now.ticks += 8 + 3 * matrix.words + (1 + len(rows.limits)) * now.size // 2
-        enter, leave = _choose(graph, matrix, rows, walk)
+        enter, leave = _choose(graph, matrix, rows, state)
         for vertex, sign in ((leave, -1), (enter, 1)):
             if vertex != _NONE:
-                _move(matrix, rows, walk, vertex, sign)
-        if now.weight > now.round_weight and _penalty(rows, walk, _NONE, _NONE) == 0:
+                _move(matrix, rows, state, vertex, sign)
+        if now.weight > now.round_weight and _penalty(rows, state, _NONE, _NONE) == 0:
             now.round_weight = now.weight
             now.deadline = now.step + _patience(now)
             if now.weight > now.best_weight:
                 now.best_weight, now.best_size = now.weight, now.size
                 for i in range(now.size):
-                    walk.best[i] = walk.members[i]
+                    state.best[i] = state.members[i]
 
 
 @inline
@@ -83,28 +83,28 @@ def _patience(now: Any) -> int:
 
 
 @inline
-def _choose(graph: Graph, matrix: Matrix, rows: Limits, walk: TabuState) -> tuple[int, int]:
+def _choose(graph: Graph, matrix: Matrix, rows: Limits, state: TabuState) -> tuple[int, int]:
     """The vertices that enter and leave in the best move that is not tabu."""
-    now = walk.progress[0]
+    now = state.progress[0]
     if now.step >= now.deadline:
-        return _start_round(graph, matrix, walk)
+        return _start_round(graph, matrix, state)
     best, enter, leave = -np.inf, _NONE, _NONE
     for i in range(now.size):
-        u = walk.members[i]
-        value = -walk.gains[u] - _penalty(rows, walk, _NONE, u)
-        if value > best and walk.frozen[u] < now.step:
+        u = state.members[i]
+        value = -state.gains[u] - _penalty(rows, state, _NONE, u)
+        if value > best and state.frozen[u] < now.step:
             best, leave = value, u
     turn = _random(now, matrix.words)  # Ties should not always go to the same end.
     for index in range(turn, turn + matrix.words):
         word = index if index < matrix.words else index - matrix.words
-        rivals = load(skip(pointer(walk.rivals.ctypes.data, graph.lane), 64 * word), word)
-        near = at_least(splat(1, rivals), rivals) & ~walk.inside[word]
+        rivals = load(skip(pointer(state.rivals.ctypes.data, graph.lane), 64 * word), word)
+        near = at_least(splat(1, rivals), rivals) & ~state.inside[word]
         while near and 64 * word + first(near) < graph.core_size:
             v = 64 * word + first(near)
-            if walk.frozen[v] < now.step:
-                u = _rival(matrix, walk, v) if walk.rivals[v] else _NONE
-                value = _change(matrix, walk, v, u) - _penalty(rows, walk, v, u)
-                value += now.curiosity * (1 - 20 / (20 + now.step - walk.frozen[v]))
+            if state.frozen[v] < now.step:
+                u = _rival(matrix, state, v) if state.rivals[v] else _NONE
+                value = _change(matrix, state, v, u) - _penalty(rows, state, v, u)
+                value += now.curiosity * (1 - 20 / (20 + now.step - state.frozen[v]))
                 if now.rounds == 1 and u == _NONE and len(rows.limits) == 0:
                     value = 2.0**63 * (graph.core_size - v)  # First fit, which suits codes.
                 now.ticks += 1 + len(rows.limits) // 2
@@ -115,12 +115,12 @@ def _choose(graph: Graph, matrix: Matrix, rows: Limits, walk: TabuState) -> tupl
 
 
 @inline
-def _start_round(graph: Graph, matrix: Matrix, walk: TabuState) -> tuple[int, int]:
+def _start_round(graph: Graph, matrix: Matrix, state: TabuState) -> tuple[int, int]:
     """Drop the seed's rivals, or in every fourth round all members, and then add the seed."""
-    now = walk.progress[0]
+    now = state.progress[0]
     v, afresh = now.seed, now.rounds % 4 == 1
     for i in range(now.size):
-        u = walk.members[i]
+        u = state.members[i]
         if afresh or u == v or apart_from(matrix, v)[u >> 6] >> (u & 63) & 1:
             return _NONE, u
     now.rounds += 1
@@ -132,55 +132,55 @@ def _start_round(graph: Graph, matrix: Matrix, walk: TabuState) -> tuple[int, in
 
 
 @inline
-def _rival(matrix: Matrix, walk: TabuState, v: int) -> int:
+def _rival(matrix: Matrix, state: TabuState, v: int) -> int:
     """The one member that is not adjacent to v."""
     word = 0
-    while not apart_from(matrix, v)[word] & walk.inside[word]:
+    while not apart_from(matrix, v)[word] & state.inside[word]:
         word += 1
-    return 64 * word + first(apart_from(matrix, v)[word] & walk.inside[word])
+    return 64 * word + first(apart_from(matrix, v)[word] & state.inside[word])
 
 
 @inline
-def _change(matrix: Matrix, walk: TabuState, enter: int, leave: int) -> int:
+def _change(matrix: Matrix, state: TabuState, enter: int, leave: int) -> int:
     if leave == _NONE:
-        return walk.gains[enter]
-    gain = walk.gains.dtype.type(walk.gains[enter] - weights_of(matrix, leave)[enter])
-    return gain - walk.gains[leave]
+        return state.gains[enter]
+    gain = state.gains.dtype.type(state.gains[enter] - weights_of(matrix, leave)[enter])
+    return gain - state.gains[leave]
 
 
 @inline
-def _penalty(rows: Limits, walk: TabuState, enter: int, leave: int) -> float:
+def _penalty(rows: Limits, state: TabuState, enter: int, leave: int) -> float:
     total = 0.0
     for row in range(len(rows.limits)):
-        excess = -walk.slacks[row]
+        excess = -state.slacks[row]
         if enter != _NONE:
             excess += rows.coefficients[row, enter]
         if leave != _NONE:
             excess -= rows.coefficients[row, leave]
-        total += max(excess, 0.0) * walk.penalties[row]
+        total += max(excess, 0.0) * state.penalties[row]
     return total
 
 
 @inline
-def _move(matrix: Matrix, rows: Limits, walk: TabuState, v: int, sign: int) -> None:
-    now, gain = walk.progress[0], walk.gains[v]
+def _move(matrix: Matrix, rows: Limits, state: TabuState, v: int, sign: int) -> None:
+    now, gain = state.progress[0], state.gains[v]
     if sign > 0:
-        walk.members[now.size] = v
+        state.members[now.size] = v
     else:
         i = now.size - 1
-        while walk.members[i] != v:
+        while state.members[i] != v:
             i -= 1
-        walk.members[i] = walk.members[now.size - 1]
+        state.members[i] = state.members[now.size - 1]
     now.size += sign
     now.weight += sign * gain
-    walk.inside[v >> 6] ^= 1 << (v & 63)
-    walk.frozen[v] = now.step + (1 + _random(now, 2) if sign > 0 else 3 + _random(now, 12))
-    gains, row = pointer(walk.gains.ctypes.data, gain), weights_of(matrix, v)
-    rivals = pointer(walk.rivals.ctypes.data, gain)
+    state.inside[v >> 6] ^= 1 << (v & 63)
+    state.frozen[v] = now.step + (1 + _random(now, 2) if sign > 0 else 3 + _random(now, 12))
+    gains, row = pointer(state.gains.ctypes.data, gain), weights_of(matrix, v)
+    rivals = pointer(state.rivals.ctypes.data, gain)
     for u in range(64 * matrix.words):
         gains[u] += sign * row[u]
     for u in range(64 * matrix.words):
         rivals[u] += sign if row[u] == no_edge(gain) else 0
     gains[v] = gain
     for i in range(len(rows.limits)):
-        walk.slacks[i] -= sign * rows.coefficients[i, v]
+        state.slacks[i] -= sign * rows.coefficients[i, v]

@@ -1,4 +1,4 @@
-"""A tree on the workers of a Dask cluster."""
+"""A parallel search on the workers of a Dask cluster."""
 
 import queue
 import threading

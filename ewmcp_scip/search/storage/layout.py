@@ -11,9 +11,14 @@ from numba.extending import register_jitable
 
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.jit import inline
-from ewmcp_scip.search.simd.bits import count, first
-from ewmcp_scip.search.simd.pointers import Pointer, pointer, size_of, skip
-from ewmcp_scip.search.simd.vectors import Lane
+from ewmcp_scip.runtime.simd.bits import count, first
+from ewmcp_scip.runtime.simd.pointers import Pointer, pointer, size_of, skip
+from ewmcp_scip.runtime.simd.vectors import Lane
+
+# The scratch has the arrays of one step, and above them the plan of a node's classes.
+STEP_BYTES = 2560  # For each word of width: five arrays of 64 numbers of 8 bytes.
+WIDEST_PLAN = 16  # Words.
+_PLAN_BYTES = 2**19  # Two lists of as many sets as that has vertices, or the stars of UB3.
 
 Frame = Any  # One record of FRAME: a node on the path from the root.
 
@@ -70,8 +75,7 @@ def node_bytes(words: int, lane_bytes: int) -> int:
 
 
 def scratch_bytes(words: int) -> int:
-    """Enough for any step's temporary arrays, and for the widest plan."""
-    return 64 * 64 * words + 2**19
+    return STEP_BYTES * words + _PLAN_BYTES
 
 
 def allocate(size: int) -> tuple[Ints, int]:

@@ -4,10 +4,10 @@ import numpy as np
 
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.jit import inline, lean_kernel, subroutine
-from ewmcp_scip.search.simd.bits import count
-from ewmcp_scip.search.simd.pointers import Pointer, keep_loops_plain, pointer, size_of, skip
-from ewmcp_scip.search.simd.shuffle import can_shuffle, shuffle
-from ewmcp_scip.search.simd.vectors import Lane, at_least, highest, load, no_edge, splat, store
+from ewmcp_scip.runtime.simd.bits import count
+from ewmcp_scip.runtime.simd.pointers import Pointer, keep_loops_plain, pointer, size_of, skip
+from ewmcp_scip.runtime.simd.shuffle import can_shuffle, shuffle
+from ewmcp_scip.runtime.simd.vectors import Lane, at_least, highest, load, no_edge, splat, store
 from ewmcp_scip.search.storage.graph import Graph
 from ewmcp_scip.search.storage.layout import (
     Frame,

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ewmcp_scip.runtime.jit import inline, subroutine
-from ewmcp_scip.search.pruning.coloring.planning import planned
-from ewmcp_scip.search.simd.bits import empty_set, first, only_first
-from ewmcp_scip.search.simd.pointers import Pointer, keep_loops_plain, pointer, size_of, skip
-from ewmcp_scip.search.simd.vectors import (
+from ewmcp_scip.runtime.simd.bits import empty_set, first, only_first
+from ewmcp_scip.runtime.simd.pointers import Pointer, keep_loops_plain, pointer, size_of, skip
+from ewmcp_scip.runtime.simd.vectors import (
     Lane,
     Vector,
     add,
@@ -17,6 +16,7 @@ from ewmcp_scip.search.simd.vectors import (
     splat,
     store,
 )
+from ewmcp_scip.search.pruning.coloring.planning import planned
 from ewmcp_scip.search.storage.layout import (
     Frame,
     Matrix,

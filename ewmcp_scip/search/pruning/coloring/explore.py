@@ -4,14 +4,14 @@ from typing import Any
 
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.jit import inline, lean_kernel
+from ewmcp_scip.runtime.simd.bits import count, first, last
+from ewmcp_scip.runtime.simd.pointers import keep_loops_plain, observe, skip
+from ewmcp_scip.runtime.simd.vectors import Lane, add, load, store
 from ewmcp_scip.search.pruning.coloring.opening import branch_on_last, open_next
 from ewmcp_scip.search.pruning.coloring.refining import refine
 from ewmcp_scip.search.pruning.coloring.registers import find_branches
 from ewmcp_scip.search.pruning.coloring.side_rows import spend
 from ewmcp_scip.search.pruning.coloring.stack import Stack
-from ewmcp_scip.search.simd.bits import count, first, last
-from ewmcp_scip.search.simd.pointers import keep_loops_plain, observe, skip
-from ewmcp_scip.search.simd.vectors import Lane, add, load, store
 from ewmcp_scip.search.storage.graph import Graph, Limits
 from ewmcp_scip.search.storage.layout import (
     Frame,

@@ -4,10 +4,10 @@ import numpy as np
 
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.jit import inline, subroutine
+from ewmcp_scip.runtime.simd.bits import last
+from ewmcp_scip.runtime.simd.pointers import count_down, pointer, size_of
+from ewmcp_scip.runtime.simd.vectors import Lane
 from ewmcp_scip.search.pruning.coloring.stack import Stack
-from ewmcp_scip.search.simd.bits import last
-from ewmcp_scip.search.simd.pointers import count_down, pointer, size_of
-from ewmcp_scip.search.simd.vectors import Lane
 from ewmcp_scip.search.storage.graph import Graph
 from ewmcp_scip.search.storage.layout import Frame, fill, matrix_at, matrix_bytes, node_at
 from ewmcp_scip.search.storage.subgraphs import assemble

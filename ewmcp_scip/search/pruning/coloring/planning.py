@@ -8,7 +8,7 @@ differ. Every later class repeats the error, so the classes that differ most go 
 import numpy as np
 
 from ewmcp_scip.runtime.jit import inline, subroutine
-from ewmcp_scip.search.simd.bits import (
+from ewmcp_scip.runtime.simd.bits import (
     Set,
     count,
     empty_set,
@@ -18,9 +18,11 @@ from ewmcp_scip.search.simd.bits import (
     only_first,
     store_set,
 )
-from ewmcp_scip.search.simd.pointers import Pointer, keep_loops_plain, pointer, skip
-from ewmcp_scip.search.simd.vectors import Lane, load, maximum, minimum, splat, total
+from ewmcp_scip.runtime.simd.pointers import Pointer, keep_loops_plain, pointer, skip
+from ewmcp_scip.runtime.simd.vectors import Lane, load, maximum, minimum, splat, total
 from ewmcp_scip.search.storage.layout import (
+    STEP_BYTES,
+    WIDEST_PLAN,
     Frame,
     Matrix,
     above,
@@ -36,7 +38,7 @@ _WIDE = 4  # Words from which a look at the rows costs little beside the sums.
 @inline
 def planned(frame: Frame, step: int, lane: Lane) -> Pointer:
     """The set of a class. The plan lies in the scratch, above what the colouring uses."""
-    return pointer(above(frame, lane) + 8 * frame.words * (320 + step), np.int64)
+    return pointer(above(frame, lane) + frame.words * (STEP_BYTES + 8 * step), np.int64)
 
 
 @subroutine
@@ -49,7 +51,7 @@ def plan_classes(frame: Frame, lane: Lane) -> int:
         return _plan(frame, lane, empty_set(4))
     if frame.words <= 7:
         return _plan(frame, lane, empty_set(7))
-    return _plan(frame, lane, empty_set(16)) if frame.words <= 16 else 0
+    return _plan(frame, lane, empty_set(WIDEST_PLAN)) if frame.words <= WIDEST_PLAN else 0
 
 
 @inline
@@ -57,7 +59,7 @@ def _plan(frame: Frame, lane: Lane, empty: Set) -> int:
     """`empty` may be wider than the node. What is read beyond a row is then masked out."""
     words, ranks = frame.words, pointer(above(frame, lane), np.int64)
     matrix, node = matrix_at(frame.matrix, words, lane), node_at(frame.node, words, lane)
-    sets = planned(frame, 64 * words + 16, lane)
+    sets = planned(frame, 64 * words + WIDEST_PLAN, lane)
     store_set(sets, empty)
     sample = size = seen = 0
     for word in range(words):

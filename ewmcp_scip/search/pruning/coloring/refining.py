@@ -3,11 +3,11 @@
 from typing import Any
 
 from ewmcp_scip.runtime.jit import inline
+from ewmcp_scip.runtime.simd.bits import first
+from ewmcp_scip.runtime.simd.pointers import size_of
 from ewmcp_scip.search.pruning.coloring.registers import find_branches
 from ewmcp_scip.search.pruning.coloring.side_rows import apply_rows
 from ewmcp_scip.search.pruning.coloring.stack import Stack
-from ewmcp_scip.search.simd.bits import first
-from ewmcp_scip.search.simd.pointers import size_of
 from ewmcp_scip.search.storage.graph import Graph, Limits
 from ewmcp_scip.search.storage.layout import (
     Frame,

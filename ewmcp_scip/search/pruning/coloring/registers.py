@@ -13,9 +13,7 @@ Saturation is harmless. A true `sigma` fits a lane, and a saturated `upper` make
 """
 
 from ewmcp_scip.runtime.jit import inline, subroutine
-from ewmcp_scip.search.pruning.coloring.blocks import color_in_blocks
-from ewmcp_scip.search.pruning.coloring.planning import plan_classes, planned
-from ewmcp_scip.search.simd.bits import (
+from ewmcp_scip.runtime.simd.bits import (
     Set,
     count,
     empty_set,
@@ -25,8 +23,8 @@ from ewmcp_scip.search.simd.bits import (
     store_set,
     words_of,
 )
-from ewmcp_scip.search.simd.pointers import Pointer, keep_loops_plain, pointer, skip
-from ewmcp_scip.search.simd.vectors import (
+from ewmcp_scip.runtime.simd.pointers import Pointer, keep_loops_plain, pointer, skip
+from ewmcp_scip.runtime.simd.vectors import (
     Lane,
     add,
     at_least,
@@ -37,6 +35,8 @@ from ewmcp_scip.search.simd.vectors import (
     splat,
     store,
 )
+from ewmcp_scip.search.pruning.coloring.blocks import color_in_blocks
+from ewmcp_scip.search.pruning.coloring.planning import plan_classes, planned
 from ewmcp_scip.search.storage.layout import (
     Frame,
     above,

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ewmcp_scip.bounds.by_stars_in_lanes import MOST_EDGES, sum_stars
 from ewmcp_scip.runtime.arrays import Floats
 from ewmcp_scip.runtime.jit import inline, subroutine
+from ewmcp_scip.runtime.simd.bits import first
+from ewmcp_scip.runtime.simd.pointers import Pointer, keep_loops_plain, pointer, skip
+from ewmcp_scip.runtime.simd.vectors import Lane
 from ewmcp_scip.search.pruning.coloring.registers import find_branches
-from ewmcp_scip.search.simd.bits import first
-from ewmcp_scip.search.simd.pointers import Pointer, keep_loops_plain, pointer, skip
-from ewmcp_scip.search.simd.vectors import Lane, add, load, maximum, minimum, splat, store
+from ewmcp_scip.search.pruning.propagation import budget, fitting_sizes, keep_affordable
 from ewmcp_scip.search.storage.graph import Limits
 from ewmcp_scip.search.storage.layout import (
     Frame,
@@ -26,10 +28,8 @@ from ewmcp_scip.search.storage.layout import (
     list_members,
     matrix_at,
     node_at,
-    weights_of,
 )
 
-_MOST_EDGES = 63  # How many of its heaviest edges a vertex can keep in scratch.
 _TINY = 1e-12
 
 
@@ -71,7 +71,9 @@ def apply_rows(coefficients: Floats, slacks: Floats, frame: Frame, cutoff: int, 
     node, scratch = node_at(frame.node, frame.words, lane), _scratch(frame, lane)
     before = size = list_members(node.candidates, frame.words, scratch.vertices)
     for row in range(len(slacks)):
-        size = _drop_unaffordable(coefficients[row], slacks[row], matrix, node, scratch, size)
+        size = keep_affordable(coefficients[row], slacks[row], matrix.names, scratch.vertices, size)
+    for i in range(size, before):
+        flip(node.candidates, scratch.vertices[i])
     if size < before:
         _shrink_branches(frame, cutoff, lane)
         list_members(node.candidates, frame.words, scratch.vertices)  # The scratch was reused.
@@ -84,11 +86,11 @@ def apply_rows(coefficients: Floats, slacks: Floats, frame: Frame, cutoff: int, 
         if fitting < room:
             room, tightest = fitting, row
     # With room for far more vertices than there are classes, the colouring knows better.
-    if tightest >= 0 and room <= min(2 * frame.classes + 1, _MOST_EDGES):
+    if tightest >= 0 and room <= min(2 * frame.classes + 1, MOST_EDGES):
         _bound_profits(matrix, node, scratch, size, room - 1)
         row_of, need = coefficients[tightest], cutoff - frame.weight
-        budget = _budget(row_of, slacks[tightest], matrix, scratch, size)
-        _propose_knapsack(row_of, budget, need, matrix, scratch, size)
+        spare = budget(row_of, slacks[tightest], matrix.names, scratch.vertices, size)
+        _propose_knapsack(row_of, spare, need, matrix, scratch, size)
         _take_if_smaller(node, scratch.proposal, frame.words)
     return before * (len(slacks) + 2 * frame.words) // 16
 
@@ -107,29 +109,6 @@ def _take_if_smaller(node: Node, proposal: Pointer, words: int) -> None:
     if count_all(proposal, words) < count_all(node.branches, words):
         for word in range(words):
             node.branches[word] = proposal[word]
-
-
-@inline
-def _budget(row: Floats, slack: float, matrix: Matrix, scratch: _Scratch, size: int) -> float:
-    """What positive coefficients may add up to, if all the negative ones help."""
-    for i in range(size):
-        slack -= min(row[matrix.names[scratch.vertices[i]]], 0.0)
-    return slack
-
-
-@inline
-def _drop_unaffordable(
-    row: Floats, slack: float, matrix: Matrix, node: Node, scratch: _Scratch, size: int
-) -> int:
-    budget, kept = _budget(row, slack, matrix, scratch, size), 0
-    for i in range(size):
-        v = scratch.vertices[i]
-        if max(row[matrix.names[v]], 0.0) > budget:
-            flip(node.candidates, v)
-        else:
-            scratch.vertices[kept] = v
-            kept += 1
-    return kept
 
 
 @inline
@@ -180,28 +159,15 @@ def _most_that_fit(row: Floats, slack: float, matrix: Matrix, scratch: _Scratch,
     if total <= slack:
         return size
     _sort(scratch.keys, scratch.vertices, size)
-    while size > 0 and total > slack:
-        size -= 1
-        total -= scratch.keys[size]
-    return size
+    return max(0, fitting_sizes(scratch.keys, size, slack)[1])
 
 
 @inline
 def _bound_profits(matrix: Matrix, node: Node, scratch: _Scratch, size: int, edges: int) -> None:
     """As in UB3, a vertex brings at most its offset and half of its `edges` heaviest edges."""
     for word in range(matrix.words):
-        total = splat(0, load(node.offsets, word))
-        for rank in range(edges):
-            store(skip(scratch.heaviest, 64 * rank), total)
-        for i in range(size):
-            row = load(skip(weights_of(matrix, scratch.vertices[i]), 64 * word), word)
-            for rank in range(edges):  # An insertion sort in every lane at once.
-                kept = load(skip(scratch.heaviest, 64 * rank), word)
-                store(skip(scratch.heaviest, 64 * rank), maximum(kept, row))
-                row = minimum(kept, row)
-        for rank in range(edges):
-            total = add(total, load(skip(scratch.heaviest, 64 * rank), word))
-        store(scratch.heaviest, total)
+        block, stride = skip(matrix.weights, 64 * word), 64 * matrix.words
+        sum_stars(block, stride, scratch.vertices, size, edges, scratch.heaviest)
         for i in range(64):  # Added as integers: in floats, large terms that cancel lose units.
             profit = 0.5 * (2 * node.offsets[64 * word + i] + scratch.heaviest[i])
             scratch.profits[64 * word + i] = max(profit, 0.0)
@@ -214,26 +180,26 @@ def _cost(row: Floats, matrix: Matrix, v: int, least: float, most: float) -> flo
 
 @inline
 def _propose_knapsack(
-    row: Floats, budget: float, need: int, matrix: Matrix, scratch: _Scratch, size: int
+    row: Floats, spare: float, need: int, matrix: Matrix, scratch: _Scratch, size: int
 ) -> None:
     """Leave out the vertices of least profit per cost, while their fractional knapsack is short."""
     vertices, ratios = scratch.vertices, scratch.keys
-    least = _TINY * budget + 1e-100  # Every item costs this much more, so that none is free.
-    most = max(budget, 0.0)  # Nor does any cost more: the sums below would lose their precision.
-    budget += least * size
+    least = _TINY * spare + 1e-100  # Every item costs this much more, so that none is free.
+    most = max(spare, 0.0)  # Nor does any cost more: the sums below would lose their precision.
+    spare += least * size
     for i in range(size):
         ratios[i] = scratch.profits[vertices[i]] / _cost(row, matrix, vertices[i], least, most)
     _sort(ratios, vertices, size)
     low = high = 0  # The items from low to high fit whole.
     profit = 0.0
     while high < size:
-        budget -= _cost(row, matrix, vertices[high], least, most)
+        spare -= _cost(row, matrix, vertices[high], least, most)
         profit += scratch.profits[vertices[high]]
-        while budget < 0 and low <= high:
-            budget += _cost(row, matrix, vertices[low], least, most)
+        while spare < 0 and low <= high:
+            spare += _cost(row, matrix, vertices[low], least, most)
             profit -= scratch.profits[vertices[low]]
             low += 1
-        if (profit + (budget * ratios[low - 1] if low else 0.0)) * (1 + 1e-9) >= need:
+        if (profit + (spare * ratios[low - 1] if low else 0.0)) * (1 + 1e-9) >= need:
             break
         high += 1
     fill(scratch.proposal, matrix.words, 0)

@@ -7,10 +7,10 @@ import numpy as np
 
 from ewmcp_scip.runtime.arrays import Bools, Ints
 from ewmcp_scip.runtime.jit import lean_kernel
+from ewmcp_scip.runtime.simd.vectors import Lane
 from ewmcp_scip.search.preprocessing.prepared import Prepared, words
 from ewmcp_scip.search.pruning.coloring.explore import explore
 from ewmcp_scip.search.pruning.coloring.stack import STATE, Stack
-from ewmcp_scip.search.simd.vectors import Lane
 from ewmcp_scip.search.storage.layout import (
     FRAME,
     Frame,

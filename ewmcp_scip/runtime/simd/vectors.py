@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from ewmcp_scip.search.simd.bits import set_type
+from ewmcp_scip.runtime.simd.bits import set_type
 
 Vector = Any  # A `Lanes`, inside kernels only.
 Lane = Any  # An int16, int32 or int64, which tells a function which lanes to compile for.
