@@ -1,1 +1,1 @@
-"""What users come to do: solve, bound, compare and check."""
+"""What users come to do: solve, bound, compare, check and export."""

@@ -1,6 +1,11 @@
 """One small graph in every format, and ways to look at what was read."""
 
+import bz2
+import gzip
 import io
+import lzma
+
+import pytest
 
 from ewmcp_scip import read
 
@@ -86,3 +91,22 @@ def binary_dimacs(n, edges):
     for low, high in edges:
         rows[high - 1][(low - 1) // 8] |= 128 >> (low - 1) % 8
     return b"%d\n" % len(preamble) + preamble + b"".join(rows)
+
+
+every_sample = pytest.mark.parametrize("name", SAMPLES)
+
+
+SAVED = {
+    "plain": str.encode,
+    "mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "utf-32": lambda text: text.encode("utf-32"),
+    "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "old mac": lambda text: text.replace("\n", "\r").encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
+    "blank lines around": lambda text: f"\n\n{text}\n \n".encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
+}

@@ -29,10 +29,10 @@ def optimum():
 def tree_alone(monkeypatch):
     """The local search would find a lost clique again."""
 
-    def walk(self, work):
+    def idle(self, work):
         self.work += work
 
-    monkeypatch.setattr(LocalSearch, "walk", walk)
+    monkeypatch.setattr(LocalSearch, "run", idle)
 
 
 def failing(function, calls, error=MemoryError):

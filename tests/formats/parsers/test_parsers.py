@@ -1,9 +1,5 @@
-import bz2
-import gzip
-import lzma
 import random
 import re
-import tracemalloc
 
 import igraph
 import networkx as nx
@@ -12,48 +8,7 @@ import scipy.io
 
 from ewmcp_scip import InputError, InputWarning, read
 from ewmcp_scip.formats.detection import PARSERS
-from ewmcp_scip.formats.text import cells
-from tests.formats.samples import SAMPLES, binary_dimacs, has_edges, load
-
-every_sample = pytest.mark.parametrize("name", SAMPLES)
-
-SAVED = {
-    "plain": str.encode,
-    "mark": lambda text: text.encode("utf-8-sig"),
-    "utf-16": lambda text: text.encode("utf-16"),
-    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
-    "utf-32": lambda text: text.encode("utf-32"),
-    "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
-    "old mac": lambda text: text.replace("\n", "\r").encode(),
-    "no last line end": lambda text: text.rstrip().encode(),
-    "blank lines around": lambda text: f"\n\n{text}\n \n".encode(),
-    "gzip": lambda text: gzip.compress(text.encode()),
-    "bzip2": lambda text: bz2.compress(text.encode()),
-    "xz": lambda text: lzma.compress(text.encode()),
-}
-
-
-@every_sample
-@pytest.mark.filterwarnings("ignore:.*not UTF-8")
-def test_a_file_reads_the_same_however_it_was_saved_and_named(name):
-    text, edges = SAMPLES[name]
-    for save in SAVED.values():
-        assert has_edges(load(save(text), name), edges)
-        assert has_edges(load(save(text), "unnamed"), edges)
-
-
-@every_sample
-def test_the_size_of_a_block_changes_nothing(name, monkeypatch):
-    monkeypatch.setattr(cells, "BLOCK_BYTES", 1)
-    text, edges = SAMPLES[name]
-    assert has_edges(load(text, name), edges)
-
-
-def test_a_code_page_is_warned_of_and_can_be_named():
-    content = "Łódź,Plzeň,3\n".encode("cp1250")
-    with pytest.warns(InputWarning, match="read as cp1252.*--encoding"):
-        load(content)
-    assert load(content, encoding="cp1250").labels == ["Łódź", "Plzeň"]
+from tests.formats.samples import SAMPLES, SAVED, binary_dimacs, every_sample, has_edges, load
 
 
 @pytest.mark.parametrize(
@@ -161,18 +116,6 @@ def test_faults_are_refused_by_line_and_cause(name, old, new, message):
 def test_limits_hold_in_every_format(name, limit):
     with pytest.raises(InputError, match=f"--max-{limit} raises it"):
         load(SAMPLES[name][0], name, **{f"max_{limit}": 2})
-
-
-@pytest.mark.parametrize("pack", [gzip.compress, lzma.compress])
-def test_an_archive_without_end_is_refused_in_little_memory(pack):
-    endless = pack(b"1 2 3\n" * 2_000_000) * 1000
-    tracemalloc.start()
-    try:
-        with pytest.raises(InputError, match=r"expands over 200 times.*--max-bytes"):
-            load(endless)
-        assert tracemalloc.get_traced_memory()[1] < 200e6
-    finally:
-        tracemalloc.stop()
 
 
 PIECES = [*(bytes([code]) for code in b'\n\r\t ,;"#%*[]<>-.0 19e\0\xff\xc3'), b"9" * 25, b"nan"]
