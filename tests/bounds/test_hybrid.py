@@ -42,7 +42,7 @@ def test_each_part_is_valid_alone_under_any_coloring_and_table(weights):
         k = max(len(clique) for _, clique in all_cliques(instance))
         assert class_star_bound(instance, coloring, k, own) >= best
         assert transfers.transfer_bound(instance, coloring, own, Clock()) >= best
-        model = transfers._model(instance, coloring, own)
+        model = transfers._transfers(instance, coloring, own)
         table = rng.normal(0, 1, (coloring.count, instance.n + coloring.count))
         assert transfers._evaluate(model, table) >= best
         assert transfers._evaluate(model, 0 * table) == pytest.approx(plain)
