@@ -37,7 +37,7 @@ from ewmcp_scip.coloring import color
 from ewmcp_scip.generators import johnson
 from ewmcp_scip.relaxations import family
 from ewmcp_scip.relaxations.linear import LinearProgram
-from ewmcp_scip.relaxations.program import Problem
+from ewmcp_scip.relaxations.program import SplitProgram
 
 LP_BOUNDS = ("ub1", "ub1-pooled", "ub1-star", "f1", "f11")
 
@@ -105,8 +105,8 @@ def run_highs(path, sender):
 
     instance = ew.read(path)
     sets = family.from_colorings([color(instance, "paper").colors], instance.n)
-    problem = Problem.build(instance, sets)
-    lp, model = LinearProgram.of(problem), builder.ModelBuilderHelper()
+    program = SplitProgram.build(instance, sets)
+    lp, model = LinearProgram.of(program), builder.ModelBuilderHelper()
     rows = lp.needs, np.full(instance.n, np.inf), sparse.csr_matrix(lp.matrix)
     model.fill_model_from_sparse_data(np.zeros_like(lp.upper), lp.upper, lp.costs, *rows)
     solver = builder.ModelSolverHelper("highs")
@@ -115,7 +115,7 @@ def run_highs(path, sender):
     )
     sender.send(None)
     solver.solve(model)
-    sender.send((solver.objective_value() * lp.scale * 2.0**problem.exponent, solver.wall_time()))
+    sender.send((solver.objective_value() * lp.scale * 2.0**program.exponent, solver.wall_time()))
 
 
 def speed(options):
