@@ -1,7 +1,7 @@
-"""Upper bounds on the weight of a clique that need no LP solver. docs/bounds.md defines them.
+"""Upper bounds on the weight of a clique that need no LP solver.
 
 All hold for weights of any sign, count the vertex weights, and are never negative, since the empty
-clique weighs 0. `offsets` has one number for each vertex, which adds to its weight.
+clique weighs 0. docs/how-it-works/bounds.md defines them.
 """
 
 from ewmcp_scip.bounds.by_classes import ub2

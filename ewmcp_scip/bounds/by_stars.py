@@ -14,7 +14,21 @@ from ewmcp_scip.runtime.jit import inline, kernel
 def ub3(instance: Instance, k: int, offsets: ArrayLike | None = None) -> float:
     """Charge each vertex half of its k - 1 heaviest edges; sum the k largest charges.
 
-    It bounds the cliques of at most k vertices: all of them, if k is a colouring's count.
+    Args:
+        instance: The graph.
+        k: The most vertices that a clique may have, such as a colouring's count.
+        offsets: One number for each vertex, which adds to its weight.
+
+    Returns:
+        An upper bound on the weight of every clique of at most k vertices.
+
+    Raises:
+        InputError: k is no whole number from 0, or the offsets do not fit the graph.
+
+    Examples:
+        >>> from ewmcp_scip import as_instance, bounds
+        >>> bounds.ub3(as_instance([("a", "b", 3), ("b", "c", 4)]), 2)
+        4.0
     """
     if not isinstance(k, int | np.integer) or k < 0:
         raise InputError(f"k must be a whole number from 0, not {k!r}")

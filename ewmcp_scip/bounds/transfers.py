@@ -2,7 +2,7 @@
 
 A clique puts each class in one state: one of its vertices, or none. States 0 to n - 1 are the
 vertices and n + J is "none of class J". `moved[J, a]` is the weight that state a hands to class J.
-Any table gives a bound (docs/bounds.md has the proof), and zeros give UB2.
+Any table gives a bound (docs/how-it-works/bounds.md has the proof), and zeros give UB2.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The LP bounds: the UB1 family, F1 and F11. docs/lp-bounds.md defines them."""
+"""The LP bounds: the UB1 family, F1 and F11. docs/how-it-works/bounds.md defines them."""
 
 from ewmcp_scip.relaxations.certificate import Certificate
 from ewmcp_scip.relaxations.engines import Relaxation

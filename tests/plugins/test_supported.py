@@ -109,7 +109,7 @@ def test_other_variables(formulation):
 @both_forms
 def test_several_cliques(formulation):
     changes = agree_with_enumeration(formulation, "linear", "size", cliques=2)
-    assert changes or formulation == "f1"  # On graphs so small its LP leads.
+    assert changes or formulation == "f1"  # Graphs so small are solved in LP mode.
 
 
 @names("Other constraints")

@@ -1,4 +1,4 @@
-"""A search's state in a JSON file. docs/long-solves.md gives the format."""
+"""A search's state in a JSON file. docs/reference/stored-files.md gives the format."""
 
 import hashlib
 import json

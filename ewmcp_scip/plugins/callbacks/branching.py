@@ -45,7 +45,7 @@ class Branching(Plugin, Branchrule):
     def _branch_in_search_mode(self, solving: Solving, part: Part) -> int:
         if solving.search_mode:
             return self._branch(solving, part)
-        return self.stand_aside("the LP leads in this model, so SCIP's own rule branches")
+        return self.stand_aside("in LP mode SCIP's own rule branches")
 
     def _branch(self, solving: Solving, part: Part) -> int:
         hint = self._hinted(solving, part) or self._least_degree(solving, part)

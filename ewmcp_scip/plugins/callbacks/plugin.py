@@ -98,7 +98,7 @@ class Plugin:
         solving, part = self.work
         solving.tuning.leave_node_start()
         if self.seconds_allowed(solving, part) <= 0:
-            return self.stand_aside("the LP leads in this model, so its time is rationed")
+            return self.stand_aside("in LP mode its time is rationed")
         clock, statistics = Clock(), self.statistics
         result = action(solving, part)
         statistics.calls += result != SCIP_RESULT.DIDNOTRUN

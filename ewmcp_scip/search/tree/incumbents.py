@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ewmcp_scip.instance import Instance, Weight
+from ewmcp_scip.instance import Instance, Weight, induced_weight
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.search.preprocessing.prepared import Prepared
 
@@ -40,7 +40,7 @@ class Incumbents:
             return False
         if self._places > 1:
             members = self._saturate(members)
-        clique = Clique(weigh(self._problem.instance, members), tuple(members.tolist()))
+        clique = Clique(induced_weight(self._problem.instance, members), tuple(members.tolist()))
         if clique.weight <= self.threshold or clique in self.cliques:
             return False
         insort(self.cliques, clique, key=lambda each: -each.weight)
@@ -62,15 +62,6 @@ class Incumbents:
                     break
             else:
                 return members
-
-
-def weigh(instance: Instance, members: Ints) -> Weight:
-    """The weight of a clique, given in ascending order."""
-    parts = [instance.vertex_weights[members]]
-    for count, v in enumerate(members.tolist()):
-        places = instance.neighbors(v).searchsorted(members[:count].astype(np.int32))
-        parts.append(instance.weights[instance.indptr[v] + places])
-    return instance.total(np.concatenate(parts))
 
 
 def _entries(instance: Instance, members: Ints) -> Ints:
