@@ -2,6 +2,7 @@ from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
 from .errors import Interrupted as Interrupted
 from .formats import as_instance as as_instance
+from .formats import from_points as from_points
 from .formats import read as read
 from .formats import write as write
 from .instance import Instance as Instance

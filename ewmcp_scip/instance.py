@@ -20,6 +20,16 @@ Weight = int | float
 _TOO_HEAVY = "the weights add up to more than a 64-bit float holds; scale them down"
 
 
+@dataclass(frozen=True, eq=False)
+class LinearRule:
+    """`lower <= coefficients @ x <= upper`, where x marks the clique. A side may be infinite."""
+
+    name: str  # What is added up, for messages.
+    coefficients: Floats
+    lower: float = -math.inf
+    upper: float = math.inf
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """An undirected simple graph in compressed sparse rows. Build one with `from_edges`.
@@ -34,6 +44,8 @@ class Instance:
         weights: The weight of each edge, once in the row of each end.
         vertex_weights: The weight of each vertex.
         clique_size: The exact size that the source asks for, as MDPLIB does.
+        rules: Linear rules that the source sets, such as a knapsack's budget. Each has a `name`,
+            `coefficients` for the vertices, and a `lower` and an `upper` limit on their sum.
 
     Examples:
         >>> import ewmcp_scip as ew
@@ -50,6 +62,7 @@ class Instance:
     weights: Floats
     vertex_weights: Floats
     clique_size: int | None = None
+    rules: tuple[LinearRule, ...] = ()
 
     def __post_init__(self) -> None:
         # Read-only arrays are a type of their own in Numba: always freezing avoids recompiling.
@@ -161,7 +174,7 @@ class Instance:
             vertex_weights: Other weights for these vertices.
 
         Returns:
-            The subgraph, with the same labels.
+            The subgraph, with the same labels, and without a clique size or rules.
         """
         chosen = np.asarray(vertices, np.int64)
         position = np.full(self.n, -1, np.int32)
@@ -190,6 +203,27 @@ class Instance:
             Their sum: an exact `int` if the graph is `integral`, else correctly rounded.
         """
         return sum(map(int, weights.tolist())) if self.integral else math.fsum(weights.tolist())
+
+
+def complete_graph(labels: Sequence[Hashable], square: Floats, own: Floats | None) -> Instance:
+    """From distinct labels and a symmetric matrix of finite weights, whose diagonal is ignored."""
+    n = len(labels)
+    own, others = np.zeros(n) if own is None else own, max(n - 1, 0)
+    # Between two entries of the diagonal lie n that are not on it.
+    weights = square.ravel()[1:].reshape(others, n + 1)[:, :n].flatten()
+    with np.errstate(over="ignore"):
+        if not np.isfinite(sum(np.abs(row / 2).sum() for row in square) + np.abs(own).sum()):
+            raise InputError(_TOO_HEAVY)
+    columns = np.arange(others, dtype=np.int32)
+    indices = (columns + (columns >= np.arange(n, dtype=np.int32)[:, None])).ravel()
+    return Instance(labels, np.arange(n + 1, dtype=np.int64) * others, indices, weights, own)
+
+
+def all_rules(instance: Instance) -> list[LinearRule]:
+    """The instance's rules, after one for its clique size if it has one."""
+    if (size := instance.clique_size) is None:
+        return list(instance.rules)
+    return [LinearRule("size", np.ones(instance.n), size, size), *instance.rules]
 
 
 def induced_weight(instance: Instance, vertices: ArrayLike) -> Weight:

@@ -2,16 +2,17 @@
 
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.completing import of_points, with_missing
 from ewmcp_scip.formats.keywords import USUAL, BesideWeight, for_read, takes_graph
 from ewmcp_scip.formats.listing import Listing
-from ewmcp_scip.formats.objects import frames, igraph_graphs, networkx_graphs, tuples
+from ewmcp_scip.formats.objects import frames, igraph_graphs, networkx_graphs, points, tuples
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.reading import read
 from ewmcp_scip.formats.tables import matrices
@@ -36,6 +37,10 @@ def as_instance(
             - `columns`: The two ends and the weight in a table of edges.
             - `zero_edges`: Read a zero in a dense matrix as an edge of weight 0, not as no edge.
               A zero that a sparse matrix stores is always an edge.
+            - `missing`: With "zero", two vertices without an edge get one of weight 0.
+            - `metric`: The graph is a table of points, as for `from_points`.
+            - `label_attribute`: The attribute or column that holds the labels.
+            - `sheet`: A workbook's sheet, by name or by number from 1.
 
     Returns:
         The validated graph.
@@ -51,6 +56,39 @@ def as_instance(
     return converted(graph, for_read({"weight": weight, **reading}))
 
 
+def from_points(
+    points: Any,
+    metric: str = "euclidean",
+    *,
+    columns: Sequence[Hashable] | None = None,
+    label_attribute: str | None = None,
+) -> Instance:
+    """The complete graph of some points, in which an edge weighs the distance between its ends.
+
+    Args:
+        points: An array, a data frame or the path of a table, with one point in each row. The
+            labels are a frame's index or its column of names, and else count from 0.
+        metric: A distance of `scipy.spatial.distance.pdist`, such as "cityblock" or "cosine".
+        columns: The columns of the coordinates; by default all that hold numbers.
+        label_attribute: The column of the labels.
+
+    Returns:
+        The graph.
+
+    Raises:
+        InputError: A coordinate or a distance is not finite, the metric is unknown, or the graph
+            would not fit in memory.
+
+    Examples:
+        >>> import ewmcp_scip as ew
+        >>> ew.solve(ew.from_points([[0, 0], [1, 1], [3, 4]]), size=2).clique
+        [0, 2]
+    """
+    if metric is None:
+        raise InputError("from_points needs a metric, such as 'euclidean'")
+    return as_instance(points, metric=metric, columns=columns, label_attribute=label_attribute)
+
+
 def converted(graph: Any, keywords: Mapping[str, Any]) -> Instance:
     """As `as_instance`, but with the keywords of `read`."""
     if isinstance(graph, str | os.PathLike):
@@ -58,6 +96,14 @@ def converted(graph: Any, keywords: Mapping[str, Any]) -> Instance:
     options = Options(**keywords)
     if options.weights == "mod200":
         raise InputError("the rule mod200 applies to files only")
+    if options.metric is not None:
+        frame = _frame(graph)
+        found = points.in_frame(frame, options) if frame else points.in_array(graph, options)
+        return of_points(*found, options)
+    return with_missing(_instance(graph, options), options)
+
+
+def _instance(graph: Any, options: Options) -> Instance:
     if isinstance(graph, Instance):
         return _from_instance(graph, options)
     listing = _listing(graph, options)
@@ -85,8 +131,8 @@ def _listing(graph: Any, options: Options) -> Listing:
     if _is_a(graph, "scipy.sparse", "sparray") or _is_a(graph, "scipy.sparse", "spmatrix"):
         options.allow("a sparse matrix, whose edges are its stored entries")
         return matrices.from_sparse(graph)
-    if _is_a(graph, "pandas", "DataFrame"):
-        return frames.from_frame(graph, options)
+    if frame := _frame(graph):
+        return frames.from_frame(frame, options)
     if isinstance(graph, np.ndarray):
         return matrices.from_dense(graph, options)
     if isinstance(graph, Mapping):
@@ -94,6 +140,15 @@ def _listing(graph: Any, options: Options) -> Listing:
     if isinstance(graph, Iterable) and not isinstance(graph, bytes):
         return tuples.from_rows(list(graph), options)
     raise InputError(f"cannot make a graph of {type(graph).__name__}")
+
+
+def _frame(graph: Any) -> frames.FrameData | None:
+    if _is_a(graph, "pandas", "DataFrame"):
+        return frames.of_pandas(graph)
+    if isinstance(graph, list | tuple) and graph and all(isinstance(row, Mapping) for row in graph):
+        return frames.of_records(list(graph))
+    plain = isinstance(graph, list | tuple | dict | set | np.ndarray)
+    return None if plain else frames.of_other(graph)
 
 
 def _is_a(graph: Any, module: str, kind: str) -> bool:

@@ -7,7 +7,16 @@ from itertools import islice
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.parsers import dimacs, gml, graphml, matrix_market, mdplib, metis, pajek
+from ewmcp_scip.formats.parsers import (
+    dimacs,
+    gml,
+    graphml,
+    matrix_market,
+    mdplib,
+    metis,
+    pajek,
+    qkp,
+)
 from ewmcp_scip.formats.tables import edge_list, matrix_table
 from ewmcp_scip.formats.text.decoding import Text
 from ewmcp_scip.runtime.files import plain_suffix
@@ -22,6 +31,7 @@ PARSERS: dict[str, Callable[[Text, Options], Listing]] = {
     "gml": gml.parse,
     "graphml": graphml.parse,
     "mdplib": mdplib.parse,
+    "qkp": qkp.parse,
 }
 _TABLES, _ATTRIBUTED = ("edges", "matrix"), ("gml", "graphml")
 ALIASES = {"edgelist": "edges", "matrix-market": "mtx", "matrixmarket": "mtx"}
@@ -29,6 +39,7 @@ ALIASES = {"edgelist": "edges", "matrix-market": "mtx", "matrixmarket": "mtx"}
 _BY_SUFFIX = {
     **dict.fromkeys([".clq", ".col", ".dimacs", ".wclq", ".b"], "dimacs"),
     **dict.fromkeys([".graph", ".metis"], "metis"),
+    ".qkp": "qkp",
     ".mtx": "mtx",
     ".gml": "gml",
     ".graphml": "graphml",
@@ -49,6 +60,8 @@ def detect(text: Text, options: Options) -> str:
         cause = f"not in a format that can be read ({', '.join(PARSERS)}); see --format"
         raise text.error(None, cause)
     if suffix not in _TABLE_SUFFIXES and options.columns is None and options.header is None:
+        if qkp.is_qkp(text):
+            return "qkp"
         if metis.is_metis(text, options):
             return "metis"
         if mdplib.is_mdplib(text):
@@ -65,7 +78,7 @@ def check_options(name: str, format: str, options: Options) -> None:
         ("--comments", options.comments, _TABLES),
         ("--edge-attribute", options.weight, ("edges", *_ATTRIBUTED)),
         ("--vertex-attribute", options.vertex_weight or None, _ATTRIBUTED),
-        ("--zero-edges", options.zero_edges or None, ("matrix", "mtx", "pajek", "mdplib")),
+        ("--zero-edges", options.zero_edges or None, ("matrix", "mtx", "pajek", "mdplib", "qkp")),
     ):
         if value is not None and format not in formats:
             raise InputError(f"{name}: {option} does not apply to the format {format}")

@@ -18,6 +18,10 @@ class BesideWeight(TypedDict, total=False):
     directed: Annotated[str | None, None]
     columns: Annotated[Sequence[Hashable] | None, None]
     zero_edges: Annotated[bool, False]
+    missing: Annotated[str, "none"]
+    metric: Annotated[str | None, None]
+    label_attribute: Annotated[str | None, None]
+    sheet: Annotated[str | None, None]
 
 
 class ReaderOptions(BesideWeight, total=False):

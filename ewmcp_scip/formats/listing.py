@@ -9,7 +9,7 @@ import numpy as np
 from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.text.decoding import Text
-from ewmcp_scip.instance import Instance, pair_keys
+from ewmcp_scip.instance import Instance, LinearRule, complete_graph, pair_keys
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
 _MERGE_ADVICE = "say how to merge arcs with --directed sum, max, min or mean (in Python, directed=)"
@@ -30,6 +30,7 @@ class Listing:
     mirrored: bool = False  # As in a matrix: undirected if each entry has an equal opposite.
     twice: bool = False  # Each edge is listed at both its ends, and is no pair of arcs.
     clique_size: int | None = None
+    rules: tuple[LinearRule, ...] = ()
     numbers: Ints | None = None  # What the benchmark rule adds up, if not the positions from 1.
 
     def where(self, i: int | None = None) -> str:
@@ -63,15 +64,24 @@ class Listing:
         return self
 
     def instance(self) -> Instance:
-        return Instance.from_edges(
-            self.labels,
-            self.tails,
-            self.heads,
-            np.ones(len(self.tails)) if self.weights is None else self.weights,
-            self.vertex_weights,
-            clique_size=self.clique_size,
-            where=self.where,
+        weights = np.ones(len(self.tails)) if self.weights is None else self.weights
+        graph = self._complete(weights) or Instance.from_edges(
+            self.labels, self.tails, self.heads, weights, self.vertex_weights, where=self.where
         )
+        return replace(graph, clique_size=self.clique_size, rules=self.rules)
+
+    def _complete(self, weights: Floats) -> Instance | None:
+        """A file that lists every pair once needs no sorting. Its reader has checked the labels."""
+        n = len(self.labels)
+        if self.name is None or len(weights) != n * (n - 1) // 2:
+            return None
+        square = np.full((n, n), np.nan)
+        square[self.tails, self.heads] = square[self.heads, self.tails] = weights
+        np.fill_diagonal(square, 0)
+        try:
+            return complete_graph(self.labels, square, self.vertex_weights)
+        except InputError:  # A pair is left out, or `from_edges` will say what is wrong and where.
+            return None
 
 
 class Edges:

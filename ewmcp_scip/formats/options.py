@@ -31,6 +31,10 @@ class Options:
     weight: str | None = None
     vertex_weight: str | None = None
     zero_edges: bool = False
+    missing: str = "none"
+    metric: str | None = None
+    label_attribute: str | None = None
+    sheet: str | None = None
     max_vertices: int | None = None
     max_edges: int | None = None
     max_bytes: int | None = None
@@ -38,6 +42,9 @@ class Options:
 
     def __post_init__(self) -> None:
         check_choice("weights", self.weights, ("auto", "file", "mod200", "unit"))
+        check_choice("missing", self.missing, ("none", "zero"))
+        if self.metric is not None and (self.by_rule or self.directed):
+            raise InputError("a metric gives the weights, so no rule or merging of arcs applies")
         if self.directed is not None:
             check_choice("directed", self.directed, ("sum", "max", "min", "mean"))
         if self.decimal not in (None, ".", ","):
@@ -51,7 +58,7 @@ class Options:
     def allow(self, kind: str, *names: str) -> None:
         """Refuse all but these options, and those that every Python graph honours."""
         dropped = ["vertex_weight"] if self.vertex_weight == "" else []
-        allowed = {"weights", "directed", "on_note", *dropped, *names}
+        allowed = {"weights", "directed", "missing", "on_note", *dropped, *names}
         for field in fields(self):
             value = getattr(self, field.name)
             asked = bool(value) if field.type is bool else value is not None

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.completing import with_missing
 from ewmcp_scip.formats.detection import ALIASES, PARSERS, check_options, detect
 from ewmcp_scip.formats.listing import Listing, warn
 from ewmcp_scip.formats.options import Options, check_choice
@@ -39,6 +40,10 @@ def read(
     weight: str | None = None,
     vertex_weight: str | None = None,
     zero_edges: bool = False,
+    missing: str = "none",
+    metric: str | None = None,
+    label_attribute: str | None = None,
+    sheet: str | None = None,
     max_vertices: int | None = None,
     max_edges: int | None = None,
     max_bytes: int | None = None,
@@ -63,6 +68,10 @@ def read(
         weight: The attribute of the edge weights in GML and GraphML, or an edge list's column.
         vertex_weight: The attribute of the vertex weights; "" drops them.
         zero_edges: Read a zero in a full matrix as an edge of weight 0, not as no edge.
+        missing: With "zero", two vertices without an edge get one of weight 0.
+        metric: The file is a table of items, and this distance of SciPy's `pdist` weighs each pair.
+        label_attribute: The attribute, or the column of a table of items, that holds the labels.
+        sheet: A workbook's sheet, by name or by number from 1.
         max_vertices: Another limit on the number of vertices.
         max_edges: Another limit on the number of edges.
         max_bytes: Another limit on the unpacked size.
@@ -93,6 +102,10 @@ def read(
         weight=weight,
         vertex_weight=vertex_weight,
         zero_edges=zero_edges,
+        missing=missing,
+        metric=metric,
+        label_attribute=label_attribute,
+        sheet=sheet,
         max_vertices=max_vertices,
         max_edges=max_edges,
         max_bytes=max_bytes,
@@ -105,7 +118,7 @@ def read(
             listing = replace(listing, vertex_weights=None)
         options.check_size(listing.where(), len(listing.labels), len(listing.tails))
         listing = weighted(listing, options, format == "dimacs", lambda: _beside(source, options))
-        return listing.instance()
+        return with_missing(listing.instance(), options, listing.where())
     except MemoryError:
         raise InputError(f"{name}: the graph does not fit in memory") from None
 

@@ -9,12 +9,14 @@ from typing import Any, Unpack
 from numpy.typing import ArrayLike
 
 from ewmcp_scip import bounds
+from ewmcp_scip.bounds.class_stars import class_star_bound
 from ewmcp_scip.bounds.rounding import own_weights
 from ewmcp_scip.coloring import ORDERS, Coloring, ColoringChoice, color, reorder
 from ewmcp_scip.coloring.methods import generator
 from ewmcp_scip.errors import InputError, Interrupted, require_known
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.jobs.restrictions import most_vertices, restricted
 from ewmcp_scip.relaxations import Certificate, Relaxation, family
 from ewmcp_scip.runtime import blas
 from ewmcp_scip.runtime.interrupts import Watch
@@ -67,6 +69,10 @@ def bound(
     offsets: Offsets = None,
     k: int | None = None,
     threads: int | None = None,
+    size: int | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    constraints: Any = None,
     **reading: Unpack[ReaderOptions],
 ) -> Bound:
     """Bound the weight of every clique from above.
@@ -81,8 +87,13 @@ def bound(
         time_limit: Seconds, after which a valid but weaker bound is returned.
         engine: What solves the LP bounds: "auto" or "scip".
         offsets: Added to the vertex weights, by label in a mapping or in the order of the vertices.
-        k: The largest size of a clique in UB3 and F11; by default the number of colours.
+        k: The largest size of a clique in UB3 and F11; by default the number of colours. The
+            sizes and rules lower it where they can.
         threads: The most that the LP bounds use on large graphs. All else uses one.
+        size: The exact number of vertices that a clique must have.
+        min_size: The fewest.
+        max_size: The most.
+        constraints: Linear constraints on the vertices, as for `solve`.
         **reading: How to read the graph, as in `as_instance`.
 
     Returns:
@@ -99,7 +110,7 @@ def bound(
         >>> ew.bound(graph, "ub3").value
         19.5
     """
-    instance = as_instance(graph, **reading)
+    instance = restricted(as_instance(graph, **reading), size, min_size, max_size, constraints)
     instance = _with_offsets(instance, offsets)
     found = BoundJob(instance, [name], coloring, order, seed, time_limit, engine, k, threads).run(
         name
@@ -138,7 +149,8 @@ class BoundJob:
         else:
             self.sets = family.from_labels(instance, coloring)
         self.colors: int = self.sets.shape[0]
-        self.k: int = int(min(k or min(self.colors, instance.clique_size or math.inf), instance.n))
+        self.most: int = min(max(most_vertices(instance), 1), instance.n)
+        self.k: int = int(min(k or self.colors, self.most))
 
     def check_size(self, name: str) -> None:
         if relaxation := _TABLE[name].relaxation:
@@ -190,7 +202,12 @@ def _ub2(job: BoundJob, _: Watch) -> float:
 
 
 def _hybrid(job: BoundJob, clock: Watch) -> float:
-    return bounds.hybrid(job.instance, seed=job.seed, clock=clock)
+    instance, value = job.instance, math.inf
+    if job.most < job.colors:
+        stars = class_star_bound(instance, job.coloring, job.most, instance.vertex_weights.copy())
+        value = min(stars, bounds.ub3(instance, job.most))
+        value = float(math.floor(value)) if instance.integral else value
+    return min(value, bounds.hybrid(instance, seed=job.seed, clock=clock))
 
 
 _TABLE: dict[str, _Combinatorial | _Linear] = {

@@ -1,5 +1,6 @@
 """Verifies a clique. It does no search, and shares no code with the search."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -9,10 +10,12 @@ import numpy as np
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
-from ewmcp_scip.instance import Instance, Weight
-from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.instance import Instance, LinearRule, Weight, all_rules
+from ewmcp_scip.jobs.restrictions import restricted
+from ewmcp_scip.runtime.arrays import Floats, Ints
 
 _REAL_TOLERANCE = 1e-9
+_RULE_TOLERANCE = 1e-13
 
 
 @dataclass(frozen=True)
@@ -43,14 +46,23 @@ def check(
     graph: Any,
     clique: Iterable[Hashable],
     claimed: float | None = None,
+    *,
+    size: int | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    constraints: Any = None,
     **reading: Unpack[ReaderOptions],
 ) -> Verdict:
-    """Whether these labels are a clique, of the size that the graph asks for and as claimed.
+    """Whether these labels are a clique, within all sizes and rules, and as heavy as claimed.
 
     Args:
         graph: Anything that `as_instance` takes.
         clique: The labels of its vertices.
         claimed: The weight that it is said to have.
+        size: The exact number of vertices that a clique must have.
+        min_size: The fewest.
+        max_size: The most.
+        constraints: Linear constraints on the vertices, as for `solve`.
         **reading: How to read the graph, as in `as_instance`.
 
     Returns:
@@ -64,17 +76,20 @@ def check(
         >>> ew.check([("a", "b", 3), ("b", "c", 4)], ["a", "c"]).reason
         "vertices 'a' and 'c' are not adjacent"
     """
-    instance, labels = as_instance(graph, **reading), list(clique)
+    instance = restricted(as_instance(graph, **reading), size, min_size, max_size, constraints)
+    labels = list(clique)
     try:
-        part = instance.subgraph(np.sort(instance.vertices(dict.fromkeys(labels))))
+        members = np.sort(instance.vertices(dict.fromkeys(labels)))
     except InputError as error:
         return Verdict(False, None, str(error))
+    part = instance.subgraph(members)
     if reason := _flaw(part, labels):
         return Verdict(False, None, reason)
     terms = np.concatenate([part.edges()[2], part.vertex_weights])
     weight = instance.total(terms)
-    if instance.clique_size not in (None, part.n):
-        return Verdict(False, weight, f"it has {part.n} vertices, not {instance.clique_size}")
+    for rule in all_rules(instance):
+        if reason := _breach(rule, members):
+            return Verdict(False, weight, reason)
     tolerance = 0 if instance.integral else _tolerance(terms, weight)
     claimed = claimed.item() if isinstance(claimed, np.generic) else claimed  # NumPy would round.
     if claimed is not None and claimed != weight and not abs(claimed - weight) < tolerance:
@@ -86,6 +101,18 @@ def _tolerance(terms: Floats, weight: float) -> float:
     """Nine digits will do, but half a unit is never forgiven unless a float sum can lose it."""
     lost = np.count_nonzero(terms) * 2.0**-53 * float(np.abs(terms).sum())
     return min(_REAL_TOLERANCE * abs(weight), max(0.5, float(lost)))
+
+
+def _breach(rule: LinearRule, members: Ints) -> str:
+    """Round-off is forgiven, as in 0.1 + 0.2 <= 0.3, but never more than half a unit."""
+    terms = rule.coefficients[members]
+    for sign, limit, words in ((1, rule.upper, "at most "), (-1, rule.lower, "at least ")):
+        forgiven = min(_RULE_TOLERANCE * (np.abs(terms).sum() + abs(limit)), 0.5)
+        if math.fsum([*(sign * terms), -sign * limit, -forgiven]) > 0:
+            total = f"{math.fsum(terms):.16g}"
+            found = f"it has {total} vertices" if rule.name == "size" else f"{rule.name} is {total}"
+            return f"{found}, not {'' if rule.lower == rule.upper else words}{limit:.16g}"
+    return ""
 
 
 def _flaw(part: Instance, labels: list[Hashable]) -> str:

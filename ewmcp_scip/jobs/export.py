@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
-from pyscipopt import Model, quicksum
+from pyscipopt import Model
 
 from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.formulations import formulate
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, all_rules
+from ewmcp_scip.jobs.restrictions import restricted
+from ewmcp_scip.jobs.rule_rows import add_rules
 from ewmcp_scip.runtime.files import PathLike, check_writable, compressed, plain_suffix, write_whole
 
 MAX_ROWS = 10_000_000
@@ -29,6 +31,10 @@ def export(
     formulation: str = "f11",
     *,
     max_rows: int = MAX_ROWS,
+    size: int | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    constraints: Any = None,
     **reading: Unpack[ReaderOptions],
 ) -> tuple[int, int]:
     """Write a model that maximises the clique's weight, for other solvers.
@@ -40,6 +46,10 @@ def export(
         path: The file. It ends in .lp or .mps, and then perhaps in .gz, .bz2 or .xz.
         formulation: "f1", "f11" or "sets".
         max_rows: A model that may have more rows is refused.
+        size: The exact number of vertices that a clique must have.
+        min_size: The fewest.
+        max_size: The most.
+        constraints: Linear constraints on the vertices, as for `solve`.
         **reading: How to read the graph, as in `as_instance`.
 
     Returns:
@@ -54,14 +64,13 @@ def export(
         (3, 3)
     """
     suffix = check_export(path, formulation)
-    instance = as_instance(graph, **reading)
+    instance = restricted(as_instance(graph, **reading), size, min_size, max_size, constraints)
     _check_size(instance, max_rows)
     model = Model("clique")
     model.hideOutput()
     built = formulate(model, instance, formulation)
     model.setObjective(built.weight, "maximize")
-    if instance.clique_size is not None:
-        model.addCons(quicksum(built.x) == instance.clique_size, "size")
+    add_rules(model, dict(enumerate(built.x)), all_rules(instance))
     _warn_of_rounding(instance, model.epsilon())
     _write(model, instance, path, suffix)
     return model.getNVars(), model.getNConss()

@@ -11,6 +11,7 @@ _OVERRIDE = "EWMCP_MEMORY_GB"
 _IF_UNKNOWN = 16e9
 _NOT_WORTH_ASKING = 5e7
 _BYTES_PER_ROW = 3000
+_BYTES_PER_PAIR = 50  # Both its entries in the sparse rows, and in the matrix that fills them.
 
 # Free memory, the limits of a container in either version of cgroups, and `ulimit -v`.
 _LINUX_LIMITS = (
@@ -41,6 +42,11 @@ def require_memory_for_edge_variables(n: int, m: int) -> None:
     rows = 2 * m + n * (n - 1) // 2
     model = f"a model of {rows:,} rows and {n + m:,} columns"
     require_memory(_BYTES_PER_ROW * rows, model, "the compact formulation")
+
+
+def require_memory_for_complete_graph(n: int) -> None:
+    graph = f"a complete graph of {n:,} vertices"
+    require_memory(_BYTES_PER_PAIR * (n * (n - 1) // 2), graph, "fewer vertices")
 
 
 def _gigabytes(size: float) -> str:

@@ -43,7 +43,7 @@ def perform(task: Measurement) -> Row | str:
             warnings.simplefilter("always", InputWarning)
             instance = task.source.load(task.settings.reading, notes)
         notes += [str(warning.message) for warning in caught]
-        instance = replace(instance, clique_size=None)  # The studies are about cliques of any size.
+        instance = replace(instance, clique_size=None, rules=())  # Studies are about all cliques.
         trial = Trial(instance, task.settings, task.optimum, task.source.coloring)
         return {**trial.row(task.measure(trial)), "note": "; ".join(notes)}
     except Exception as error:  # A user's bound may raise anything, and it costs one row.

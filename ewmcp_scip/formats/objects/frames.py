@@ -1,6 +1,7 @@
-"""pandas data frames: a list of edges, or a matrix with the same labels down and across."""
+"""Data frames: a list of edges, or a matrix with the same labels down and across."""
 
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,48 +12,117 @@ from ewmcp_scip.formats.tables import columns, matrices
 from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.instance import as_weights
 
+PLACE = "the data frame: "
 
-def from_frame(frame: Any, options: Options) -> Listing:
-    names = frame.columns.tolist()
-    if options.columns is None and _is_matrix(frame):
-        square = frame.loc[frame.columns]
-        exact = square.to_numpy(object if frame.dtypes.nunique() > 1 else None)
-        return matrices.from_dense(exact, options, names)
+
+class FrameData(NamedTuple):
+    """What a frame of any library holds. A missing value is None, or NaN among floats."""
+
+    names: list[Hashable]
+    columns: list[np.ndarray]
+    index: Sequence[Hashable]  # A range from 0, unless it is pandas' own.
+
+
+def of_pandas(frame: Any) -> FrameData:
+    """Narwhals would refuse columns of one name, and knows no index."""
+    series = [column for _, column in frame.items()]
+    arrays = [
+        each.to_numpy(object, na_value=None)
+        if each.dtype.kind not in "iufb" or (each.hasnans and not isinstance(each.dtype, np.dtype))
+        else each.to_numpy()
+        for each in series
+    ]
+    index = frame.index.tolist()
+    return FrameData(frame.columns.tolist(), arrays, index)
+
+
+def of_other(thing: Any) -> FrameData | None:
+    """A frame of Polars, Arrow, DuckDB or any other library that Narwhals knows."""
+    import narwhals
+
+    frame = narwhals.from_native(thing, pass_through=True)
+    if isinstance(frame, narwhals.LazyFrame):
+        frame = frame.collect()
+    if not isinstance(frame, narwhals.DataFrame):
+        return None
+    arrays = [
+        each.to_numpy()
+        if (each.dtype.is_numeric() or each.dtype == narwhals.Boolean) and not each.null_count()
+        else _objects(each.to_list())
+        for each in map(frame.get_column, frame.columns)
+    ]
+    return FrameData(list(frame.columns), arrays, range(len(frame)))
+
+
+def of_records(rows: list[Mapping[Hashable, Any]]) -> FrameData:
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    arrays = [_objects([row.get(name) for row in rows]) for name in names]
+    return FrameData(names, arrays, range(len(rows)))
+
+
+def from_frame(frame: FrameData, options: Options) -> Listing:
+    if options.columns is None and (matrix := _as_matrix(frame)):
+        return matrices.from_dense(matrix[0], options, matrix[1])
     options.allow("a data frame of edges", "weight", "columns")
-    numeric = [_holds_numbers(frame.iloc[:, j]) for j in range(len(names))]
-    tail, head, weight = columns.choose(names, numeric, options, "the data frame: ")
+    numeric = [holds_numbers(column) for column in frame.columns]
+    tail, head, weight = columns.choose(frame.names, numeric, options, PLACE)
 
     def row(i: int) -> str:
         return f"row {frame.index[i]}: "
 
     # Each column is taken alone: together, integer labels would turn into floats.
-    ends = np.empty(2 * len(frame), object)
-    for side, j in enumerate((tail, head)):
-        for i in np.flatnonzero(frame.iloc[:, j].isna().to_numpy())[:1]:
-            raise InputError(f"{row(i)}an end of the edge is missing")
-        ends[side::2] = frame.iloc[:, j].to_numpy(object)
+    ends = np.empty(2 * len(frame.index), object)
+    ends[::2], ends[1::2] = frame.columns[tail], frame.columns[head]
     position: dict[Any, int] = {}
     try:
         found = np.array([position.setdefault(end, len(position)) for end in ends.tolist()], int)
     except TypeError as error:
         raise InputError(f"the data frame has a label that cannot name a vertex: {error}") from None
-    unweighted = weight is None or options.by_rule
-    weights = None if unweighted else as_weights(frame.iloc[:, weight].to_numpy(), row)
+    for end, vertex in position.items():
+        if end is None or end != end:
+            raise InputError(
+                f"{row(int((found == vertex).argmax()) // 2)}an end of the edge is missing"
+            )
+    weights = None if weight is None or options.by_rule else as_weights(frame.columns[weight], row)
     return Listing(list(position), found[::2], found[1::2], weights)
 
 
-def _holds_numbers(column: Any) -> bool:
+def holds_numbers(column: np.ndarray) -> bool:
     """Also as objects or text, so that such weights are not passed over."""
-    return column.dtype.kind in "iuf" or any(is_number(str(cell)) for cell in column.iloc[:20])
+    return column.dtype.kind in "iuf" or any(is_number(str(cell)) for cell in column[:20])
 
 
-def _is_matrix(frame: Any) -> bool:
-    n = len(frame)
-    if frame.shape != (n, n) or not frame.index.is_unique or set(frame.index) != set(frame.columns):
-        return False
-    if not all(dtype.kind in "iufb" for dtype in frame.dtypes) and n in (2, 3):
-        return False
-    if n in (2, 3) and list(frame.columns) == list(range(n)) and np.diagonal(frame).any():
+def _objects(values: list[Any]) -> np.ndarray:
+    return np.fromiter(values, object, len(values))
+
+
+def _as_matrix(frame: FrameData) -> tuple[np.ndarray, list[Hashable]] | None:
+    """The matrix and its labels. They are in the index, in the first column, or only above."""
+    names, arrays, beside = frame
+    n = len(beside)
+    if len(names) == n + 1 > 2 and list(map(str, arrays[0])) == list(map(str, names[1:])):
+        beside, arrays = arrays[0].tolist(), arrays[1:]
+        names = list(beside)
+    if len(names) != n or len(set(names)) != n:
+        return None
+    if n in (2, 3) and not all(column.dtype.kind in "iufb" for column in arrays):
+        return None
+    alike = len({column.dtype for column in arrays}) == 1
+    square = np.array(arrays, None if alike else object).T.reshape(n, n)
+    if set(beside) != set(names):
+        named = columns.named_ends(names) or columns.named_weights(names)
+        numeric = all(column.dtype.kind in "iufb" for column in arrays)
+        if (
+            named
+            or not numeric
+            or not (n > 3 or np.allclose(*[s.astype(float) for s in (square, square.T)]))
+        ):
+            return None
+        if list(beside) != list(range(n)) and list(map(str, beside)) != list(map(str, names)):
+            raise InputError(f"{PLACE}a matrix needs the same labels in its index and its columns")
+        return square, names
+    if n in (2, 3) and names == list(range(n)) and np.diagonal(square).any():
         advice = "give columns=(0, 1, 2), or a NumPy array"
         raise InputError(f"the data frame may be a matrix or a list of edges; {advice}")
-    return True
+    position = {label: i for i, label in enumerate(beside)}
+    return square[[position[name] for name in names]], names

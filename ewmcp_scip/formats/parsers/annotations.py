@@ -3,27 +3,37 @@
     c ewmcp format 1
     c ewmcp size 7
     c ewmcp label 3 "Valjean"
+    c ewmcp rule ["cost", null, 130, [28, 8, 24]]
 
-A label is JSON, with an array for a tuple.
+A label is JSON, with an array for a tuple. A rule is its name, its two limits and its coefficients.
+A file with rules has format 1+rules, so that a reader that knows none refuses it.
 """
 
 import json
+import math
 import re
 from collections.abc import Hashable, Iterator, Sequence
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.text.decoding import Line, Text, is_count, quoted
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, LinearRule
 
-_VERSION = "1"
-_ANNOTATION = re.compile(rb"^[ \t]*c[ \t]+ewmcp[ \t]+(format|size|label)[ \t]+(.*)", re.M | re.I)
+_VERSION, _WITH_RULES = "1", "1+rules"
+_ANNOTATION = re.compile(
+    rb"^[ \t]*c[ \t]+ewmcp[ \t]+(format|size|label|rule)[ \t]+(.*)", re.M | re.I
+)
 
 
 def comments(instance: Instance) -> Iterator[str]:
-    yield f"c ewmcp format {_VERSION}\n"
+    yield f"c ewmcp format {_WITH_RULES if instance.rules else _VERSION}\n"
+    for rule in instance.rules:
+        sides = [side if math.isfinite(side) else None for side in (rule.lower, rule.upper)]
+        yield f"c ewmcp rule {json.dumps([rule.name, *sides, rule.coefficients.tolist()])}\n"
     if instance.clique_size is not None:
         yield f"c ewmcp size {instance.clique_size}\n"
     if instance.labels == range(1, instance.n + 1):
@@ -64,10 +74,26 @@ def clique_size(text: Text, problem: Line) -> int | None:
     return None
 
 
+def rules(text: Text, problem: Line, n: int) -> tuple[LinearRule, ...]:
+    found = []
+    for value, offset in _values(text, problem, "rule"):
+        try:
+            name, lower, upper, listed = json.loads(value)
+            lower = -math.inf if lower is None else float(lower)
+            upper = math.inf if upper is None else float(upper)
+            costs = np.array(listed, np.float64).reshape(n)
+            if not (np.isfinite(costs).all() and lower < math.inf and upper > -math.inf):
+                raise ValueError
+        except (ValueError, TypeError, OverflowError, RecursionError):
+            raise _error(text, offset, f"{quoted(value)} is not a rule on {n} vertices") from None
+        found.append(LinearRule(str(name), costs, lower, upper))
+    return tuple(found)
+
+
 def _values(text: Text, problem: Line, kind: str) -> Iterator[tuple[str, int]]:
     for match in _ANNOTATION.finditer(text.data, 0, problem.start):
         key, value = match[1].decode().lower(), match[2].decode().strip()
-        if key == "format" and value != _VERSION:
+        if key == "format" and value.lower() not in (_VERSION, _WITH_RULES):
             raise _error(text, match.start(), f"format {quoted(value)} needs a newer ewmcp")
         if key == kind:
             yield value, match.start()

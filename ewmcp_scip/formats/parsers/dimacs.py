@@ -49,6 +49,7 @@ def parse(text: Text, options: Options) -> Listing:
         listing,
         labels=annotations.labels(text, problem, n),
         clique_size=annotations.clique_size(text, problem),
+        rules=annotations.rules(text, problem, n),
         vertex_weights=_completed(own, width == 3, text, options),
         directed=directed,
     )

@@ -10,6 +10,7 @@ from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.text.cells import split_words
 from ewmcp_scip.formats.text.decoding import Text, is_count
 from ewmcp_scip.formats.text.numbers import Numbers
+from ewmcp_scip.instance import pair_keys
 
 
 def is_mdplib(text: Text) -> bool:
@@ -18,6 +19,8 @@ def is_mdplib(text: Text) -> bool:
     if [len(words) for words in top] != [2, 3] or not all(map(is_count, top[0] + top[1][:2])):
         return False
     n, size = map(int, top[0])
+    if size <= n and text.last_line == 1 + n * (n - 1) // 2 > 1 + 2 * size:
+        return True  # As is usual, and far quicker to count.
     triples = sum(len(rows.content(b"#%")) for rows in split_words(text)) - 1
     return size <= n and (triples == n * (n - 1) // 2 or triples != size)
 
@@ -33,7 +36,7 @@ def parse(text: Text, options: Options) -> Listing:
         tails, heads = (rows.column(j).vertices(n + 1, first=0) for j in (0, 1))
         edges.add(tails, heads, numbers.column(rows.column(2)), rows.lines)
     listing = edges.listing(range(n))
-    text.check_count("pairs (as MDPLIB)", len(np.unique(listing.keys())), pairs)
+    text.check_count("pairs (as MDPLIB)", _distinct(listing, n, pairs), pairs)
     higher = np.maximum(listing.tails, listing.heads)
     if pairs and min(listing.tails.min(), listing.heads.min()) == 1:  # Some copies count from 1.
         tails, heads = listing.tails - 1, listing.heads - 1
@@ -43,3 +46,12 @@ def parse(text: Text, options: Options) -> Listing:
         raise text.error(place, f"vertex {n} is out of range 0 to {n - 1}")
     options.note(f"{text.place(line.number)}as MDPLIB, it asks for exactly {size} vertices")
     return replace(listing, clique_size=size)
+
+
+def _distinct(listing: Listing, n: int, pairs: int) -> int:
+    """How many pairs are listed. They are marked only if the file is as large as the marks."""
+    if len(listing.tails) < pairs:
+        return len(np.unique(listing.keys()))
+    seen = np.zeros((n + 1) ** 2, bool)
+    seen[pair_keys(n + 1, listing.tails, listing.heads)] = True
+    return int(np.count_nonzero(seen))

@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import NamedTuple
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.options import Options
 
 _ENDS = [
@@ -20,6 +21,8 @@ _NUMBERED_END = re.compile(r"(node|vertex|v|id|name|person|gene|protein|item|use
 _WEIGHTS = (("weight", "weights", "edgeweight"), ("w", "wt", "value", "score", "cost"))
 _BYSTANDERS = {"", "unnamed0", "id", "edgeid", "key", "index", "type", "label", "row", "no"}
 _BYSTANDERS |= {"time", "timestamp", "date", "year"}
+_LABEL = re.compile(r"|unnamed0|index|name|label|item|vertex|node|sample|row(names?)?|no|key")
+_ID = re.compile(r"(.*[\W_])?(id|ID|Id)|.*[a-z](ID|Id)")
 
 
 class Columns(NamedTuple):
@@ -48,14 +51,39 @@ def named_weights(names: Sequence[Hashable]) -> list[int]:
     return next(filter(None, found), [])
 
 
+def is_label(name: Hashable) -> bool:
+    """Whether a column of this name holds labels, even if they are numbers."""
+    return bool(_LABEL.fullmatch(folded(name)) or _ID.fullmatch(str(name)))
+
+
+def listed_columns(options: Options) -> list[Hashable]:
+    asked = () if options.columns is None else options.columns
+    return [name.strip() for name in asked.split(",")] if isinstance(asked, str) else list(asked)
+
+
 def asked_columns(options: Options) -> list[Hashable]:
-    asked = options.columns
-    if asked is None:
-        return []
-    columns = [name.strip() for name in asked.split(",")] if isinstance(asked, str) else asked
-    if len(columns) not in (2, 3):
-        raise InputError(f"columns must be two ends and, if there is one, a weight, not {asked!r}")
-    return list(columns)
+    columns = listed_columns(options)
+    if options.columns is not None and len(columns) not in (2, 3):
+        expected = "two ends and, if there is one, a weight"
+        raise InputError(f"columns must be {expected}, not {options.columns!r}")
+    return columns
+
+
+def of_items(
+    names: Sequence[Hashable], numeric: list[bool], likely: list[int], options: Options, place: str
+) -> tuple[int | None, list[int]]:
+    """In a table of items, the column of labels, if any, and those of the coordinates."""
+    chosen = [find(name, names, place) for name in listed_columns(options)]
+    label = next((j for j in likely if j not in chosen), None)
+    if options.label_attribute is not None:
+        label = find(options.label_attribute, names, place)
+    if not chosen:
+        chosen = [j for j, holds in enumerate(numeric) if holds and j != label]
+        if others := [names[j] for j, holds in enumerate(numeric) if not holds and j != label]:
+            warn(f"{place}left out the columns without numbers: {_listed(others)}")
+    if not chosen:
+        raise InputError(f"{place}no column holds coordinates")
+    return label, chosen
 
 
 def choose(names: Sequence[Hashable], numeric: list[bool], options: Options, place: str) -> Columns:

@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from ewmcp_scip.formats.text.decoding import Text, is_count, quoted
 from ewmcp_scip.formats.text.name_index import NameIndex
 from ewmcp_scip.runtime.arrays import Ints
 
+Name = TypeVar("Name", bound=Hashable)
+
 
 def typed(names: list[str]) -> Sequence[Hashable]:
     if all(is_count(name) and str(int(name)) == name for name in names):
@@ -19,7 +22,7 @@ def typed(names: list[str]) -> Sequence[Hashable]:
     return names
 
 
-def repeated(names: Sequence[str]) -> str | None:
+def repeated(names: Sequence[Name]) -> Name | None:
     if len(set(names)) == len(names):
         return None
     return Counter(names).most_common(1)[0][0]

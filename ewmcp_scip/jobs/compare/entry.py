@@ -12,6 +12,7 @@ from ewmcp_scip.instance import Instance
 from ewmcp_scip.jobs.bound import BOUNDS, BoundJob
 from ewmcp_scip.jobs.compare.solver_rows import cpsat_rows, scip_rows
 from ewmcp_scip.jobs.comparison import Comparison, Row
+from ewmcp_scip.jobs.restrictions import restricted
 from ewmcp_scip.jobs.solve import solve
 from ewmcp_scip.jobs.tolerance import margin, widened
 from ewmcp_scip.runtime.memory import TooLarge
@@ -31,6 +32,10 @@ def compare(
     seed: int = 0,
     threads: int | None = None,
     on_row: Callable[[Row], object] = lambda row: None,
+    size: int | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    constraints: Any = None,
     **reading: Unpack[ReaderOptions],
 ) -> Comparison:
     """Run every bound, and SCIP and CP-SAT, on one graph.
@@ -45,6 +50,10 @@ def compare(
         seed: For all that is random.
         threads: For the clique and the bounds by name. SCIP and CP-SAT use one.
         on_row: Called with each row as its run ends.
+        size: The exact number of vertices that a clique must have.
+        min_size: The fewest.
+        max_size: The most.
+        constraints: Linear constraints on the vertices, as for `solve`.
         **reading: How to read the graph, as in `as_instance`.
 
     Returns:
@@ -63,7 +72,7 @@ def compare(
     """
     if plugins not in ("all", "bounds"):
         raise InputError(f"unknown plugins {plugins!r}; choose all or bounds")
-    instance = as_instance(graph, **reading)
+    instance = restricted(as_instance(graph, **reading), size, min_size, max_size, constraints)
     job = BoundJob(instance, ["ub2"], coloring, seed=seed, time_limit=time_limit, threads=threads)
     rows: list[Row] = []
     try:

@@ -1,18 +1,20 @@
 """The rows of a comparison that general solvers fill in: SCIP and CP-SAT on F1 and F11."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
-from pyscipopt import Model, quicksum
+from pyscipopt import Model
 
 from ewmcp_scip.coloring import color
 from ewmcp_scip.formulations import formulate
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, LinearRule, all_rules
 from ewmcp_scip.jobs.comparison import Row
+from ewmcp_scip.jobs.restrictions import most_vertices
+from ewmcp_scip.jobs.rule_rows import add_rules
 from ewmcp_scip.plugins import attach
 from ewmcp_scip.plugins.callbacks.recorder import Point, Recorder
 from ewmcp_scip.plugins.scip.guard import Guard
@@ -24,6 +26,7 @@ from ewmcp_scip.runtime.interrupts import Watch
 from ewmcp_scip.runtime.memory import require_memory_for_edge_variables
 
 _LEAST_BUILDING_SECONDS = 2.0
+_ROW_BITS = 32
 
 
 def scip_rows(
@@ -105,8 +108,7 @@ def _scip_model(instance: Instance, formulation: str, plugins: str, limit: float
     model.hideOutput()
     clique = formulate(model, instance, formulation, poll=building.poll)
     model.setObjective(clique.weight, "maximize")
-    if instance.clique_size is not None:
-        model.addCons(quicksum(clique.x) == instance.clique_size)
+    add_rules(model, dict(enumerate(clique.x)), all_rules(instance))
     if plugins != "none":
         labels, (tails, heads, _) = instance.labels, instance.edges()
         x = dict(zip(labels, clique.x, strict=True))
@@ -115,11 +117,23 @@ def _scip_model(instance: Instance, formulation: str, plugins: str, limit: float
     return model
 
 
+def _in_integers(rule: LinearRule) -> Iterator[tuple[list[int], int]]:
+    """Rows `costs @ x <= limit` for CP-SAT. Rounding lets in a little more, and never less."""
+    total = float(np.abs(rule.coefficients).sum())
+    whole = total < 2**_ROW_BITS and np.array_equal(rule.coefficients, np.rint(rule.coefficients))
+    factor = 1.0 if whole else 2.0 ** min(_ROW_BITS - math.frexp(total)[1], 1000)
+    for sign, side in ((1, rule.upper), (-1, rule.lower)):
+        limit = max(sign * side * factor + 0.5**10, -(2.0 ** (_ROW_BITS + 2)))
+        if limit < total * factor:
+            costs = np.floor(sign * rule.coefficients * factor).astype(np.int64)
+            yield costs.tolist(), math.floor(limit)
+
+
 def _cpsat_model(instance: Instance, limit: float) -> Any:
     from ortools.sat.python.cp_model import CpModel, LinearExpr
 
     building, model = _Building(instance, limit), CpModel()
-    k = color(instance).count
+    k = min(color(instance).count, max(most_vertices(instance), 1))
     x = [model.new_bool_var("") for _ in range(instance.n)]
     y = []
     stars: list[list[Any]] = [[] for _ in x]
@@ -137,7 +151,8 @@ def _cpsat_model(instance: Instance, limit: float) -> Any:
         for v in np.setdiff1d(np.arange(u + 1, instance.n), instance.neighbors(u)).tolist():
             model.add_at_most_one(x[u], x[v])
     model.add(LinearExpr.sum(x) <= k)
-    if instance.clique_size is not None:
-        model.add(LinearExpr.sum(x) == instance.clique_size)
+    for rule in all_rules(instance):
+        for costs, limit in _in_integers(rule):
+            model.add(LinearExpr.weighted_sum(x, costs) <= limit)
     model.maximize(LinearExpr.weighted_sum(x + y, [*instance.vertex_weights, *weights]))
     return model

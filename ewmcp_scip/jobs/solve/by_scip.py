@@ -87,7 +87,9 @@ class _Observer(Eventhdlr):
     def _take_solution(self) -> None:
         solution = self.model.getBestSol()
         vertices = [v for v, x in enumerate(self._clique.x) if solution[x] > 0.5]
-        # What SCIP takes for better may be worse.
+        # What SCIP takes for feasible may break a rule, and what it takes for better may be worse.
+        if self._requirements.instance.rules and not self._requirements.admits(vertices):
+            return
         if self._requirements.verified(vertices).weight > self._weight:
             self._run.reached = self.state._replace(cliques=[vertices])
             self._run.announce(self._requirements, vertices)

@@ -146,4 +146,7 @@ def _fingerprint(requirements: Requirements, options: SolveOptions) -> str:
         (graph.vertex_weights, "<f8"),
     ):
         digest.update(np.ascontiguousarray(array, kind).data)
+    if count := len(requirements.instance.rules):
+        for rule in requirements.rules[-count:]:
+            digest.update(np.array([*rule.coefficients, rule.lower, rule.upper], "<f8").data)
     return digest.hexdigest()

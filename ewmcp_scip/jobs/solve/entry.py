@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from ewmcp_scip.errors import Interrupted
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
+from ewmcp_scip.jobs.restrictions import restricted
 from ewmcp_scip.jobs.result import Result, Solution
 from ewmcp_scip.jobs.solve.by_scip import solve_by_scip
 from ewmcp_scip.jobs.solve.by_search import solve_by_search
@@ -24,8 +25,10 @@ def solve(
     formulation: str | None = None,
     plugins: str = "all",
     seed: int = 0,
+    size: int | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
+    constraints: Any = None,
     include: Iterable[Hashable] = (),
     exclude: Iterable[Hashable] = (),
     start: Iterable[Hashable] | None = None,
@@ -47,13 +50,16 @@ def solve(
         plugins: "all" hands the tree to the search, "bounds" keeps it in SCIP with our bounds, and
             "none" is plain SCIP.
         seed: For the local search and for SCIP.
-        min_size: The fewest vertices that the clique may have.
+        size: The exact number of vertices that the clique must have.
+        min_size: The fewest.
         max_size: The most.
+        constraints: A SciPy `LinearConstraint`, or a list of them, on the vector that is 1 for the
+            clique's vertices and else 0. Columns are in the order of `as_instance(graph).labels`.
         include: Labels that the clique must have.
         exclude: Labels that it must not have.
         start: A feasible clique to begin with.
         gap: Stop once no clique can beat the best by more than this share, such as 0.05.
-        top: Also find this many of the heaviest maximal cliques. Under size limits or negative
+        top: Also find this many of the heaviest maximal cliques. Under limits or negative
             weights, maximal means that no vertex can join without a loss or a broken limit.
         checkpoint: A file that keeps the search's state, and from which the same call resumes.
         scheduler: A Dask `Client`, or a scheduler's address, whose workers do the search.
@@ -88,9 +94,9 @@ def solve(
         checkpoint,
         scheduler,
     )
-    instance = as_instance(graph, **reading)
+    instance = restricted(as_instance(graph, **reading), constraints=constraints)
     run = Run(time_limit, options, on_clique, on_progress)
-    requirements = Requirements(instance, min_size, max_size, include, exclude)
+    requirements = Requirements(instance, min_size, max_size, include, exclude, size)
     first = None if start is None else requirements.start(start)
     try:
         with run:

@@ -1,18 +1,15 @@
 """The SCIP model of a solve."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 from pyscipopt import Expr, Model, Variable
 
-from ewmcp_scip.formulations.formulation import linear
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.jobs.rule_rows import add_rules, scip_exponent
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import Run
 from ewmcp_scip.runtime.memory import require_memory_for_edge_variables
-
-_HEAVIEST, _LIGHTEST = 2.0**23, 2.0**-4  # The range of the largest weight that SCIP is given.
 
 
 def new_model(run: Run) -> Model:
@@ -32,24 +29,18 @@ def prepare(graph: Instance, run: Run) -> tuple[Instance, float]:
         require_memory_for_edge_variables(graph.n, graph.m)
     both = graph.weights, graph.vertex_weights
     largest = float(max(max(w.max(initial=0), -w.min(initial=0)) for w in both))
-    if largest == 0 or _LIGHTEST <= largest <= _HEAVIEST:
-        return replace(graph, clique_size=None), 1.0
-    exponent = min(10 - math.ceil(math.log2(largest)), 1000)
+    graph, exponent = replace(graph, clique_size=None, rules=()), scip_exponent(largest)
+    if exponent == 0:
+        return graph, 1.0
     with np.errstate(under="ignore"):
         weights, own = (np.ldexp(w, exponent) for w in both)
-    return replace(graph, weights=weights, vertex_weights=own, clique_size=None), 2.0**exponent
+    return replace(graph, weights=weights, vertex_weights=own), 2.0**exponent
 
 
 def ask(model: Model, requirements: Requirements, x: dict[int, Variable], weight: Expr) -> None:
     """Set the objective and the required rows, given the variables of some of the vertices."""
     model.setObjective(weight, "maximize")
-    if requirements.rows is not None:
-        rows = requirements.rows
-        for coefficients, lower, upper in zip(rows.matrix, rows.lower, rows.upper, strict=True):
-            row = linear(x.values(), coefficients[list(x)].tolist())
-            model.addCons(row >= lower)
-            if upper < math.inf:
-                model.addCons(row <= upper)
+    add_rules(model, x, requirements.rules)
 
 
 class OutOfTime(Exception):

@@ -1,22 +1,22 @@
-"""Which cliques the user asks for: their sizes, and vertices that are forced in or out."""
+"""Which cliques the user asks for: their sizes and rules, and vertices that are forced in or out."""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
-from numbers import Integral
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, LinearRule
 from ewmcp_scip.jobs.check import check
+from ewmcp_scip.jobs.restrictions import size_range
 from ewmcp_scip.jobs.result import Solution
+from ewmcp_scip.jobs.rule_rows import search_rows
 from ewmcp_scip.runtime.arrays import Ints
-from ewmcp_scip.search import Rows
 
 
 class Requirements:
-    """`graph` has only the vertices that may take part, and `rows` says the rest."""
+    """`graph` has only the vertices that may take part, and `rules`, or `rows`, say the rest."""
 
     def __init__(
         self,
@@ -25,28 +25,38 @@ class Requirements:
         max_size: int | None = None,
         include: Iterable[Hashable] = (),
         exclude: Iterable[Hashable] = (),
+        size: int | None = None,
     ) -> None:
         self.instance = instance
-        exact = instance.clique_size
-        self.least = max(whole_number("min_size", min_size, 0) or 0, exact or 0)
-        limits = [whole_number("max_size", max_size, 0), exact]
-        self.most = min((size for size in limits if size is not None), default=math.inf)
+        self.least, self.most = size_range(size, min_size, max_size)
+        if (exact := instance.clique_size) is not None:
+            self.least, self.most = max(self.least, exact), min(self.most, exact)
         inside, outside = (_vertices(instance, labels) for labels in (include, exclude))
         for v in np.intersect1d(inside, outside)[:1].tolist():
             raise InputError(f"vertex {instance.labels[v]!r} is both included and excluded")
         self.forced = [instance.labels[v] for v in inside.tolist()]
         self.graph = _allowed(instance, inside, outside)
-        self.rows = self._rows()
+        self.rules = self._rules()
+        self.rows = search_rows(self.rules)
 
-    def _rows(self) -> Rows | None:
-        rows: list[tuple[Any, float, float]] = []
+    def _rules(self) -> list[LinearRule]:
+        """Over the vertices of `graph`. The instance's own come last."""
+        rules = []
         if self.least > 0 or self.most < math.inf:
             n = self.graph.n
-            rows.append((np.ones(n), min(self.least, n + 1), min(self.most, n)))
+            rules.append(LinearRule("size", np.ones(n), min(self.least, n + 1), min(self.most, n)))
         if self.forced:
             marks = np.bincount(self.graph.vertices(self.forced), minlength=self.graph.n)
-            rows.append((marks, len(self.forced), math.inf))
-        return Rows(*(np.array(part, float) for part in zip(*rows, strict=True))) if rows else None
+            rules.append(LinearRule("included", marks.astype(float), len(self.forced)))
+        if own := self.instance.rules:
+            kept = self.instance.vertices(self.graph.labels)
+            rules += [replace(rule, coefficients=rule.coefficients[kept]) for rule in own]
+        return rules
+
+    def admits(self, vertices: Sequence[int]) -> bool:
+        """Whether these vertices of `graph` are a clique as required."""
+        labels = [self.graph.labels[v] for v in vertices]
+        return not self._objection(labels) and check(self.instance, labels).valid
 
     def start(self, labels: Iterable[Hashable]) -> list[int]:
         """The vertices in `graph` of the user's starting clique."""
@@ -70,12 +80,6 @@ class Requirements:
         if not self.least <= len(labels) <= self.most:
             return f"its size, {len(labels)}, is outside the limits"
         return next((f"it lacks vertex {v!r}" for v in self.forced if v not in labels), "")
-
-
-def whole_number(name: str, value: int | None, least: int) -> int | None:
-    if value is not None and (not isinstance(value, Integral) or value < least):
-        raise InputError(f"{name} must be a whole number from {least}, not {value!r}")
-    return None if value is None else int(value)
 
 
 def _vertices(instance: Instance, labels: Iterable[Hashable]) -> Ints:

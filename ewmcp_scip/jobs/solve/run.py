@@ -9,8 +9,9 @@ from typing import Any, NamedTuple, Self
 from ewmcp_scip.errors import InputError, require_known
 from ewmcp_scip.formulations import FORMULATIONS
 from ewmcp_scip.instance import Weight
+from ewmcp_scip.jobs.restrictions import whole_number
 from ewmcp_scip.jobs.result import Result, Solution
-from ewmcp_scip.jobs.solve.requirements import Requirements, whole_number
+from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.runtime.files import PathLike
 from ewmcp_scip.runtime.interrupts import Watch
@@ -128,7 +129,7 @@ class Run(Watch):
             return self.reached
         graph = requirements.graph
         total = graph.edges()[2].clip(0).sum() + graph.vertex_weights.clip(0).sum()
-        empty: list[list[int]] = [[]] if requirements.least == 0 and not requirements.forced else []
+        empty: list[list[int]] = [[]] if requirements.admits([]) else []
         cliques = empty if self._latest is None else [self._latest]
         return SolverState(cliques, float(total) * (1 + 1e-12), 0, False)
 

@@ -1,0 +1,57 @@
+"""Points as the rows of an array or a data frame."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.formats.objects.frames import PLACE, FrameData, holds_numbers
+from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.tables import columns
+from ewmcp_scip.formats.tables.labels import repeated
+from ewmcp_scip.runtime.arrays import Floats
+
+
+def in_array(points: Any, options: Options) -> tuple[Sequence[Hashable], Floats]:
+    options.allow("an array of points", "metric")
+    array = _floats(points, f"cannot make points of this {type(points).__name__}")
+    if array.ndim != 2 or not array.shape[1]:
+        raise InputError(f"expected one row of coordinates for each point, not shape {array.shape}")
+    return range(len(array)), array
+
+
+def in_frame(frame: FrameData, options: Options) -> tuple[Sequence[Hashable], Floats]:
+    """An index other than 0, 1, 2... gives the labels, and else a column of distinct names."""
+    options.allow("a data frame of points", "metric", "columns", "label_attribute")
+    numeric = [each.dtype.kind == "b" or holds_numbers(each) for each in frame.columns]
+    indexed = list(frame.index) != list(range(len(frame.index)))
+    distinct = (
+        []
+        if indexed
+        else [
+            j
+            for j, each in enumerate(frame.columns)
+            if not numeric[j] and repeated(list(map(str, each))) is None
+        ]
+    )
+    label, chosen = columns.of_items(frame.names, numeric, distinct[:1], options, PLACE)
+    labels = frame.index if label is None else frame.columns[label].tolist()
+    if (twice := repeated(labels)) is not None:
+        raise InputError(f"{PLACE}two points are called {twice!r}")
+    for j in chosen:
+        if columns.is_label(frame.names[j]) and options.columns is None:
+            warn(f"{PLACE}{frame.names[j]!r} is read as a coordinate; see label_attribute=")
+    parts = [_floats(frame.columns[j], f"{PLACE}column {frame.names[j]!r}") for j in chosen]
+    return labels, np.column_stack(parts)
+
+
+def _floats(values: Any, what: str) -> Floats:
+    try:
+        values = values.toarray() if hasattr(values, "toarray") else values
+        if np.iscomplexobj(values):
+            raise TypeError("complex numbers are no coordinates")
+        return np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what}: {error}") from None
