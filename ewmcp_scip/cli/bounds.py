@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ewmcp_scip.cli.graph_input import GraphSource, Json, Threads, with_graph
+from ewmcp_scip.cli.graph_input import Json, RuledSource, Threads, with_graph
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.runtime import blas
 from ewmcp_scip.runtime.files import check_writable, write_whole
@@ -23,7 +23,7 @@ Seed = Annotated[int, typer.Option(metavar="N", help="The seed of every random c
 
 @with_graph
 def command(
-    source: GraphSource,
+    source: RuledSource,
     names: Annotated[
         list[str] | None,
         typer.Option(
@@ -65,10 +65,11 @@ def command(
     blas.start_with(threads)
     from ewmcp_scip.jobs.bound import UB1_FAMILY, BoundJob
     from ewmcp_scip.jobs.comparison import upper_text
+    from ewmcp_scip.jobs.restrictions import restricted
 
     if certificate:
         check_writable(certificate)
-    instance = source.read()
+    instance = restricted(source.read(), **source.sizes())
     quick = ["ub1", "ub2", "ub3"] if instance.n <= _QUICK_UB1_VERTICES else ["ub2", "ub3"]
     names = list(dict.fromkeys(names or quick))
     if certificate and not set(names) & set(UB1_FAMILY):

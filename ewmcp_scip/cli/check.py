@@ -7,25 +7,25 @@ from typing import Annotated
 
 import typer
 
-from ewmcp_scip.cli.graph_input import GraphSource, Json, with_graph
+from ewmcp_scip.cli.graph_input import Json, RuledSource, with_graph
 
 
 @with_graph
 def command(
-    source: GraphSource,
+    source: RuledSource,
     solution: Annotated[
         Path, typer.Argument(metavar="SOLUTION", help="JSON from `solve`, or a list of labels.")
     ],
     as_json: Json = False,
 ) -> None:
-    """Verify that a solution is a clique of the weight that it claims."""
+    """Verify that a solution is a clique within the sizes and rules, and as heavy as it claims."""
     from ewmcp_scip.jobs.check import check
     from ewmcp_scip.jobs.result import number_text
     from ewmcp_scip.jobs.solutions import LabelFinder, read_solution
 
     instance = source.read()
     claims = read_solution(solution, LabelFinder(instance))
-    verdicts = [check(instance, claim.clique, claim.weight) for claim in claims]
+    verdicts = [check(instance, claim.clique, claim.weight, **source.sizes()) for claim in claims]
     verdict = next((each for each in verdicts if not each), verdicts[0])
     if as_json:
         print(json.dumps(asdict(verdict)))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ewmcp_scip.cli.bounds import Coloring, Seed
-from ewmcp_scip.cli.graph_input import GraphSource, Json, Threads, with_graph
+from ewmcp_scip.cli.graph_input import Json, RuledSource, Threads, with_graph
 from ewmcp_scip.runtime import blas
 from ewmcp_scip.runtime.files import check_writable
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @with_graph
 def command(
-    source: GraphSource,
+    source: RuledSource,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each run.")] = 10.0,
     plot: Annotated[
         Path | None,
@@ -58,6 +58,7 @@ def command(
         seed=seed,
         threads=threads,
         on_row=show,
+        **source.sizes(),
     )
     if as_json:
         print(json.dumps(table.as_dict()))

@@ -15,13 +15,15 @@ def command(
     source: GraphSource,
     output: Annotated[
         Path,
-        typer.Argument(metavar="OUTPUT", help="The DIMACS file; .gz, .bz2 or .xz compresses it."),
+        typer.Argument(
+            metavar="OUTPUT", help="DIMACS, or .csv, .tsv, .graphml, .gexf or .json; also as .gz."
+        ),
     ],
     as_json: Json = False,
 ) -> None:
-    """Write a graph as DIMACS, with its weights and labels. OUTPUT - is standard output."""
+    """Write a graph in the format that OUTPUT's name says; - is DIMACS on standard output."""
     from ewmcp_scip.errors import InputError
-    from ewmcp_scip.formats.writing import dimacs_lines, write
+    from ewmcp_scip.formats.writing import check_name, dimacs_lines, write
     from ewmcp_scip.runtime.files import check_not_input, check_writable
 
     if str(output) == "-":
@@ -29,6 +31,7 @@ def command(
             raise InputError("the graph and --json cannot both go to standard output")
         sys.stdout.writelines(dimacs_lines(source.read()))
         return
+    check_name(output)
     check_not_input(output, source.path)
     check_writable(output)
     instance = source.read()

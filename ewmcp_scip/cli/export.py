@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from ewmcp_scip.cli.graph_input import GraphSource, Json, with_graph
+from ewmcp_scip.cli.graph_input import Json, RuledSource, with_graph
 
 
 @with_graph
 def command(
-    source: GraphSource,
+    source: RuledSource,
     output: Annotated[Path, typer.Argument(metavar="OUTPUT", help="MODEL.lp or MODEL.mps.")],
     formulation: Annotated[str, typer.Option(metavar="f1|f11|sets", help="The model.")] = "f11",
     max_rows: Annotated[
@@ -24,6 +24,6 @@ def command(
 
     check_export(output, formulation)
     limit = MAX_ROWS if max_rows is None else max_rows
-    variables, rows = export(source.read(), output, formulation, max_rows=limit)
+    variables, rows = export(source.read(), output, formulation, max_rows=limit, **source.sizes())
     summary = {"file": str(output), "variables": variables, "rows": rows}
     print(json.dumps(summary) if as_json else f"{output}: {variables} variables, {rows} rows")

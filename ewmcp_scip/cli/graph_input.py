@@ -4,11 +4,13 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from ewmcp_scip.errors import InputError
 
 if TYPE_CHECKING:
     from ewmcp_scip.instance import Instance
@@ -32,11 +34,19 @@ class Reading:
     weights: Annotated[str, option("The source of edge weights.", "auto|file|mod200|unit")] = "auto"
     format: Annotated[
         str | None,
-        option("dimacs, edges, matrix, mtx, metis, pajek, gml, graphml or mdplib.", "NAME"),
+        option(
+            "dimacs, edges, matrix, mtx, metis, pajek, gml, graphml, gexf, json, sif, phylip, "
+            "mdplib or qkp.",
+            "NAME",
+        ),
     ] = None
     directed: Annotated[str | None, option("Merge arcs into edges.", "sum|max|min|mean")] = None
     columns: Annotated[
-        str | None, option("An edge list's columns, by name or number from 1.", "FROM,TO[,WEIGHT]")
+        str | None,
+        option(
+            "An edge list's columns, or with --metric the coordinates; by name or number from 1.",
+            "FROM,TO[,WEIGHT]",
+        ),
     ] = None
     header: Annotated[
         bool | None, option("Whether a table starts with a header.", "", "--header/--no-header")
@@ -56,6 +66,16 @@ class Reading:
     zero_edges: Annotated[
         bool, option("Read a matrix's zeros as edges of weight 0.", "", "--zero-edges")
     ] = False
+    missing: Annotated[str, option("With zero, a pair without an edge weighs 0.", "none|zero")] = (
+        "none"
+    )
+    metric: Annotated[
+        str | None, option("FILE is a table of items, at distances such as euclidean.", "NAME")
+    ] = None
+    label_attribute: Annotated[
+        str | None, option("The attribute or column that holds the labels.", "NAME")
+    ] = None
+    sheet: Annotated[str | None, option("A workbook's sheet, by name or number.", "NAME")] = None
     max_vertices: Annotated[int | None, option("Raise the limit on vertices.", "N")] = None
     max_edges: Annotated[int | None, option("Raise the limit on edges.", "N")] = None
     max_bytes: Annotated[int | None, option("Raise the limit on unpacked size.", "N")] = None
@@ -79,11 +99,64 @@ class GraphSource(Reading):
         """Read the graph, and say on standard error what the reader supplied by rule."""
         from ewmcp_scip.formats import read
 
-        return read(
-            self.path,
-            **self.keywords(),
-            on_note=lambda note: print(f"note: {note}", file=sys.stderr),
+        return read(self.path, **self.keywords(), on_note=_note)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuledSource(GraphSource):
+    """A graph, and which of its cliques count."""
+
+    size: Annotated[int | None, option("The exact number of vertices.", "K")] = None
+    min_size: Annotated[int | None, option("The fewest vertices.", "K")] = None
+    max_size: Annotated[int | None, option("The most vertices.", "K")] = None
+    vertices: Annotated[
+        Path | None, option("A table for --require, whose first column is the label.", "TABLE")
+    ] = None
+    vertices_sheet: Annotated[str | None, option("That table's sheet.", "NAME")] = None
+    require: Annotated[
+        list[str] | None,
+        option("A sum, 'cost <= 130', or a count, 'team=red >= 2'. Repeat it.", "RULE"),
+    ] = None
+
+    def sizes(self) -> dict[str, Any]:
+        return {"size": self.size, "min_size": self.min_size, "max_size": self.max_size}
+
+    def read(self) -> "Instance":
+        """The graph with the rules of --require. The `sizes` are left to the job."""
+        if self.vertices is None:
+            if self.require or self.vertices_sheet:
+                raise InputError("--require needs a table of the vertices; give --vertices TABLE")
+            return super().read()
+        from ewmcp_scip.formats.options import Options
+        from ewmcp_scip.formats.vertex_rules import parse_rule, read_rules
+
+        demands, source, sheet = (
+            list(map(parse_rule, self.require or ())),
+            self,
+            self.vertices_sheet,
         )
+        if _is_workbook(self.vertices) and not _is_workbook(self.path):
+            source, sheet = replace(self, sheet=None), sheet or self.sheet
+        instance = GraphSource.read(source)
+        options = Options(
+            decimal=self.decimal,
+            encoding=self.encoding,
+            sheet=sheet,
+            max_bytes=self.max_bytes,
+            on_note=_note,
+        )
+        rules = read_rules(self.vertices, demands, instance.labels, options)
+        if not rules:
+            _note(f"{self.vertices}: without --require, the table changes nothing")
+        return replace(instance, rules=(*instance.rules, *rules))
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower().startswith(".xls")
+
+
+def _note(note: str) -> None:
+    print(f"note: {note}", file=sys.stderr)
 
 
 def with_graph(command: Callable[..., None]) -> Callable[..., None]:

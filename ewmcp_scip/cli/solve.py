@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ewmcp_scip.cli.graph_input import GraphSource, Json, Threads, option, with_graph
+from ewmcp_scip.cli.graph_input import Json, RuledSource, Threads, option, with_graph
 from ewmcp_scip.errors import InputError, Interrupted
 from ewmcp_scip.runtime import blas
 from ewmcp_scip.runtime.files import PathLike, check_not_input, check_writable
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @with_graph
 def command(
-    source: GraphSource,
+    source: RuledSource,
     time_limit: Annotated[float | None, option("Stop after so many seconds.", "S")] = None,
     threads: Threads = None,
     formulation: Annotated[
@@ -29,8 +29,6 @@ def command(
         option("The search (default), SCIP with our bounds, or plain SCIP.", "all|bounds|none"),
     ] = "all",
     seed: Annotated[int, option("For the local search and SCIP.", "N")] = 0,
-    min_size: Annotated[int | None, option("The fewest vertices.", "K")] = None,
-    max_size: Annotated[int | None, option("The most vertices.", "K")] = None,
     include: Annotated[
         list[str] | None, option("Force a vertex in. Repeat it, or use commas.", "LABEL")
     ] = None,
@@ -65,8 +63,7 @@ def command(
                 formulation=formulation,
                 plugins=plugins,
                 seed=seed,
-                min_size=min_size,
-                max_size=max_size,
+                **source.sizes(),
                 include=finder.find_all(include or []),
                 exclude=finder.find_all(exclude or []),
                 start=first,
@@ -107,14 +104,15 @@ def _deliver(
 
 
 def _check_targets(
-    source: GraphSource, output: Path | None, plot: Path | None, checkpoint: Path | None
+    source: RuledSource, output: Path | None, plot: Path | None, checkpoint: Path | None
 ) -> None:
     """Fail now, and not after a long solve."""
     targets = [path for path in (output, plot, checkpoint) if path is not None]
     if len({path.resolve() for path in targets}) < len(targets):
         raise InputError("--output, --plot and --checkpoint must name different files")
     for path in targets:
-        check_not_input(path, source.path)
+        for read in filter(None, (source.path, source.vertices)):
+            check_not_input(path, read)
         check_writable(path)
     if plot:
         from ewmcp_scip.plots.style import figure_format

@@ -1,4 +1,4 @@
-"""Graph files and Python graphs in, `Instance` out; and DIMACS files out."""
+"""Graph files and Python graphs in, `Instance` out; and graph files out."""
 
 from ewmcp_scip.formats.converting import as_instance, from_points
 from ewmcp_scip.formats.keywords import ReaderOptions, takes_graph

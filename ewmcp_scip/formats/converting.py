@@ -26,9 +26,9 @@ def as_instance(
     """Turn a graph of any supported kind into an `Instance`.
 
     Args:
-        graph: An Instance; a NetworkX or igraph graph; a NumPy or SciPy matrix; a data frame of
-            edges, or one that is a labelled matrix; tuples (u, v) or (u, v, weight); a dict
-            {(u, v): weight}; or a path.
+        graph: An Instance; a NetworkX or igraph graph; a NumPy or SciPy matrix, or condensed
+            distances; a data frame of edges, or one that is a labelled matrix; tuples (u, v) or
+            (u, v, weight); a list of dicts; a dict {(u, v): weight}; or a path.
         weight: The attribute or column of the edge weights. With None each edge weighs 1.
         **reading: Any of these.
 
@@ -109,8 +109,8 @@ def _instance(graph: Any, options: Options) -> Instance:
     listing = _listing(graph, options)
     if options.by_rule:
         edges = replace(listing, weights=None).undirected(options.directed)
-        return replace(edges, weights=None).instance()
-    return listing.undirected(options.directed).instance()
+        return replace(edges, weights=None).instance(options)
+    return listing.undirected(options.directed).instance(options)
 
 
 def _from_instance(instance: Instance, options: Options) -> Instance:
@@ -134,11 +134,15 @@ def _listing(graph: Any, options: Options) -> Listing:
     if frame := _frame(graph):
         return frames.from_frame(frame, options)
     if isinstance(graph, np.ndarray):
-        return matrices.from_dense(graph, options)
+        return (matrices.from_condensed if graph.ndim == 1 else matrices.from_dense)(graph, options)
     if isinstance(graph, Mapping):
         return tuples.from_dict(graph, options)
     if isinstance(graph, Iterable) and not isinstance(graph, bytes):
-        return tuples.from_rows(list(graph), options)
+        rows = list(graph)
+        if frame := _frame(rows):
+            return frames.from_frame(frame, options)
+        if isinstance(graph, list | tuple) or all(map(tuples.is_row, rows)):
+            return tuples.from_rows(rows, options)
     raise InputError(f"cannot make a graph of {type(graph).__name__}")
 
 

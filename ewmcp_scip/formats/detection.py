@@ -5,17 +5,18 @@ from collections.abc import Callable
 from itertools import islice
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.attributed import gexf, gml, graphml, json_graphs
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.parsers import (
     dimacs,
-    gml,
-    graphml,
     matrix_market,
     mdplib,
     metis,
     pajek,
+    phylip,
     qkp,
+    sif,
 )
 from ewmcp_scip.formats.tables import edge_list, matrix_table
 from ewmcp_scip.formats.text.decoding import Text
@@ -30,11 +31,16 @@ PARSERS: dict[str, Callable[[Text, Options], Listing]] = {
     "pajek": pajek.parse,
     "gml": gml.parse,
     "graphml": graphml.parse,
+    "gexf": gexf.parse,
+    "json": json_graphs.parse,
+    "sif": sif.parse,
+    "phylip": phylip.parse,
     "mdplib": mdplib.parse,
     "qkp": qkp.parse,
 }
-_TABLES, _ATTRIBUTED = ("edges", "matrix"), ("gml", "graphml")
+_TABLES, _ATTRIBUTED = ("edges", "matrix", "items"), ("gml", "graphml", "gexf", "json")
 ALIASES = {"edgelist": "edges", "matrix-market": "mtx", "matrixmarket": "mtx"}
+ALIASES |= {"cyjs": "json", "node-link": "json"}
 
 _BY_SUFFIX = {
     **dict.fromkeys([".clq", ".col", ".dimacs", ".wclq", ".b"], "dimacs"),
@@ -43,42 +49,65 @@ _BY_SUFFIX = {
     ".mtx": "mtx",
     ".gml": "gml",
     ".graphml": "graphml",
+    ".gexf": "gexf",
+    ".cyjs": "json",
+    ".sif": "sif",
+    **dict.fromkeys([".phy", ".phylip"], "phylip"),
 }
 _TABLE_SUFFIXES = (".csv", ".tsv", ".edges", ".edgelist")
 _HEAD_BYTES = 1 << 16
 _DIMACS_LINE = re.compile(r"(p\s+[a-z]\S*|[en])\s+\d+\s+\S+(\s+\S+)?", re.I)
 _FOREIGN = re.compile(
-    rb'\s*(<\?xml|<!doctype|<html|<gexf|\{\s*"|\[\s*[\[{]|(strict\s+)?(di)?graph\b.{0,80}\{)', re.I
+    rb"\s*(<\?xml|<!doctype|<html|(strict\s+)?(di)?graph\b.{0,80}\{"
+    rb"|#nexus|%pdf|dl\s+n\s*=|\*node data|\(tlp\b|nodedef>|leda\.graph|>>(graph|sparse)6)",
+    re.I,
 )
 
 
 def detect(text: Text, options: Options) -> str:
+    if text.from_cells:
+        return _table(text, options)
     suffix = plain_suffix(text.name)
     if marked := _marked(text, suffix in _TABLE_SUFFIXES) or _BY_SUFFIX.get(suffix):
         return marked
     if _FOREIGN.match(text.data):
         cause = f"not in a format that can be read ({', '.join(PARSERS)}); see --format"
         raise text.error(None, cause)
-    if suffix not in _TABLE_SUFFIXES and options.columns is None and options.header is None:
-        if qkp.is_qkp(text):
-            return "qkp"
+    open_to_guess = options.columns is None and options.header is None
+    if open_to_guess and suffix not in _TABLE_SUFFIXES and qkp.is_qkp(text):
+        return "qkp"
+    if open_to_guess and phylip.is_phylip(text):
+        return "phylip"
+    if open_to_guess and suffix not in _TABLE_SUFFIXES:
+        if sif.is_sif(text):
+            return "sif"
         if metis.is_metis(text, options):
             return "metis"
         if mdplib.is_mdplib(text):
             return "mdplib"
+    return _table(text, options)
+
+
+def _table(text: Text, options: Options) -> str:
     return "matrix" if matrix_table.is_matrix(text, options) else "edges"
 
 
 def check_options(name: str, format: str, options: Options) -> None:
     """An option that the format cannot honour shows that the user expects another format."""
     for option, value, formats in (
-        ("--columns", options.columns, ("edges",)),
+        ("--columns", options.columns, ("edges", "items")),
         ("--header", options.header, _TABLES),
         ("--delimiter", options.delimiter, _TABLES),
         ("--comments", options.comments, _TABLES),
         ("--edge-attribute", options.weight, ("edges", *_ATTRIBUTED)),
         ("--vertex-attribute", options.vertex_weight or None, _ATTRIBUTED),
-        ("--zero-edges", options.zero_edges or None, ("matrix", "mtx", "pajek", "mdplib", "qkp")),
+        (
+            "--zero-edges",
+            options.zero_edges or None,
+            ("matrix", "mtx", "pajek", "phylip", "mdplib", "qkp"),
+        ),
+        ("--label-attribute", options.label_attribute, ("items", *_ATTRIBUTED)),
+        ("--sheet", options.sheet, _TABLES),
     ):
         if value is not None and format not in formats:
             raise InputError(f"{name}: {option} does not apply to the format {format}")
@@ -86,8 +115,11 @@ def check_options(name: str, format: str, options: Options) -> None:
 
 def _marked(text: Text, named_as_table: bool) -> str | None:
     head = text.data[:_HEAD_BYTES]
-    if head.lstrip().startswith(b"<") and graphml.START.search(head):
-        return "graphml"
+    for format, mark in (("graphml", graphml.START), ("gexf", gexf.START)):
+        if head.lstrip().startswith(b"<") and mark.search(head):
+            return format
+    if json_graphs.START.match(head):
+        return "json"
     for format, mark in (
         ("mtx", matrix_market.BANNER),
         ("pajek", pajek.START),

@@ -12,6 +12,7 @@ from ewmcp_scip.formats.text.decoding import Text
 from ewmcp_scip.instance import Instance, LinearRule, complete_graph, pair_keys
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
+_ROUNDING = 1e-6  # Of an entry's size and the usual size. A 32-bit float has seven digits.
 _MERGE_ADVICE = "say how to merge arcs with --directed sum, max, min or mean (in Python, directed=)"
 
 
@@ -31,6 +32,7 @@ class Listing:
     twice: bool = False  # Each edge is listed at both its ends, and is no pair of arcs.
     clique_size: int | None = None
     rules: tuple[LinearRule, ...] = ()
+    zeros: int = 0  # How many entries of a full matrix, off its diagonal, are no edge for being 0.
     numbers: Ints | None = None  # What the benchmark rule adds up, if not the positions from 1.
 
     def where(self, i: int | None = None) -> str:
@@ -60,14 +62,16 @@ class Listing:
         if self.directed:
             raise InputError(f"{self.where()}the graph is directed; {_MERGE_ADVICE}")
         if self.mirrored:
-            _check_mirrored(self)
+            return _check_mirrored(_evened(self))
         return self
 
-    def instance(self) -> Instance:
+    def instance(self, options: Options) -> Instance:
         weights = np.ones(len(self.tails)) if self.weights is None else self.weights
         graph = self._complete(weights) or Instance.from_edges(
             self.labels, self.tails, self.heads, weights, self.vertex_weights, where=self.where
         )
+        if self.zeros and options.missing == "none":
+            _doubt_zeros(graph, self.where(), options)
         return replace(graph, clique_size=self.clique_size, rules=self.rules)
 
     def _complete(self, weights: Floats) -> Instance | None:
@@ -88,7 +92,7 @@ class Edges:
     """Collects a file's edges block by block, within the limit on their number."""
 
     def __init__(self, text: Text, options: Options) -> None:
-        self.count = 0
+        self.count = self.zeros = 0
         self._text, self._options = text, options
         self._columns: tuple[list[np.ndarray], ...] = ([], [], [], [])
 
@@ -100,10 +104,17 @@ class Edges:
             if part is not None and len(part):
                 column.append(part)
 
+    def add_entries(self, tails: Ints, heads: Ints, weights: Floats, lines: Ints) -> None:
+        """Of a full matrix, in which a zero is no edge unless the options say so."""
+        zeros = (weights == 0) & (tails != heads)
+        kept = (weights != 0) | (zeros & self._options.zero_edges)
+        self.zeros += int(np.count_nonzero(zeros & ~kept))
+        self.add(tails[kept], heads[kept], weights[kept], lines[kept])
+
     def listing(self, labels: Sequence[Hashable]) -> Listing:
         tails, heads, weights, lines = map(_joined, self._columns)
         known = weights if len(weights) else None
-        return Listing(labels, tails, heads, known, lines, name=self._text.name)
+        return Listing(labels, tails, heads, known, lines, name=self._text.name, zeros=self.zeros)
 
 
 def narrowed(values: Ints) -> Ints:
@@ -137,14 +148,53 @@ def _merged(arcs: Listing, merge: str) -> Listing:
     return replace(edges, weights=merged, directed=False, mirrored=False)
 
 
-def _check_mirrored(entries: Listing) -> None:
+def _doubt_zeros(graph: Instance, place: str, options: Options) -> None:
+    """Among distances or correlations a zero is a value. Equal items, with equal rows, have one."""
+    pairs = graph.n * (graph.n - 1) // 2
+    lacking = pairs - graph.m
+    if not 0 < lacking <= pairs / 2 or (graph.weights == 1).all():
+        return
+    v = int(graph.degrees.argmin())
+    u = int(np.setdiff1d(np.arange(graph.n), [v, *graph.neighbors(v)])[0])
+    rows = [graph.weights[graph.indptr[w] : graph.indptr[w + 1]] for w in (v, u)]
+    tell = warn if lacking <= pairs / 4 or np.array_equal(*rows) else options.note
+    tell(
+        f"{place}a zero in the matrix is no edge, so {lacking:,} of {pairs:,} pairs, such as "
+        f"{graph.labels[v], graph.labels[u]}, cannot be chosen together; to let them weigh 0, give "
+        '--missing zero (in Python, missing="zero") or --zero-edges'
+    )
+
+
+def _evened(entries: Listing) -> Listing:
+    """Computed matrices, such as `1 - np.corrcoef(data)`, are symmetric but for rounding."""
+    weights = entries.weights
+    if weights is None or np.array_equal(weights, np.rint(weights)):
+        return entries
+    keys = entries.keys()
+    order = np.argsort(keys, kind="stable")
+    pairs = np.flatnonzero(np.diff(keys[order]) == 0)
+    first, second = order[pairs], order[pairs + 1]
+    with np.errstate(all="ignore"):
+        sizes = np.abs(weights)
+        slack = np.minimum(_ROUNDING * (sizes + np.median(sizes)), 0.25)
+        close = np.abs(weights[first] - weights[second]) <= slack[first]
+    weights = weights.copy()
+    weights[second[close]] = weights[first[close]]
+    noise = sizes <= slack  # On the diagonal, or opposite a zero.
+    noise[first] = noise[second] = False
+    evened = replace(entries, weights=weights)
+    return evened.select(np.flatnonzero(~noise)) if noise.any() else evened
+
+
+def _check_mirrored(entries: Listing) -> Listing:
     """Equal weights are left to `Instance`, which refuses an edge with two."""
     keys = entries.keys()
     upper, lower = entries.tails < entries.heads, entries.tails > entries.heads
     if np.array_equal(np.sort(keys[upper]), np.sort(keys[lower])):
-        return
+        return entries
     lonely = (upper & ~np.isin(keys, keys[lower])) | (lower & ~np.isin(keys, keys[upper]))
     for i in np.flatnonzero(lonely)[:1]:
         pair = entries.pair(i)
         cause = f"the graph is not symmetric: it has {pair} without {pair[::-1]}"
         raise InputError(f"{entries.where(i)}{cause}; {_MERGE_ADVICE}")
+    return entries

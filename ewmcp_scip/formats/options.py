@@ -11,6 +11,8 @@ MAX_BYTES = 10_000_000_000
 # Graph files shrink some 3 to 50 times, and an archive made to fill the memory 1,000 times or more.
 MAX_EXPANSION = 200
 FREE_EXPANSION_BYTES = 100_000_000
+MAX_NESTING = 200
+MAX_SHEET_CELLS = 100_000_000
 
 _INDEX_RANGE = 2**31 - 1
 

@@ -1,28 +1,21 @@
 """From a path to an `Instance`."""
 
-import io
-import os
-import sys
 import zipfile
-import zlib
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import IO, Any
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.completing import with_missing
+from ewmcp_scip.formats.completing import of_points, with_missing
 from ewmcp_scip.formats.detection import ALIASES, PARSERS, check_options, detect
-from ewmcp_scip.formats.listing import Listing, warn
+from ewmcp_scip.formats.listing import Listing
+from ewmcp_scip.formats.loading import Source, beside, doubt_encoding, load, located, text_of
 from ewmcp_scip.formats.options import Options, check_choice
 from ewmcp_scip.formats.parsers import dimacs
-from ewmcp_scip.formats.text.decoding import Text, decode
-from ewmcp_scip.formats.text.unpacking import unpacked
+from ewmcp_scip.formats.tables import items
 from ewmcp_scip.formats.weighting import weighted
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.runtime.files import PathLike, plain_suffix
-
-Source = Path | zipfile.Path | IO[Any]
+from ewmcp_scip.runtime.files import PathLike
 
 
 def read(
@@ -56,16 +49,18 @@ def read(
         weights: "file" takes the file's edge weights, else those of FILE.weights; "mod200" is
             (u + v) % 200 + 1; "unit" is 1. "auto" is "file" if there are any, else "mod200" for
             DIMACS and "unit" for the rest.
-        format: dimacs, edges, matrix, mtx, metis, pajek, gml, graphml or mdplib. By default the
-            content and the name decide, as they do for the options from `columns` to `encoding`.
+        format: dimacs, edges, matrix, mtx, metis, pajek, gml, graphml, gexf, json, sif, phylip,
+            mdplib or qkp. By default the content and the name decide, as they do for the options
+            from `columns` to `encoding`.
         directed: Merge the arcs between two vertices by their "sum", "max", "min" or "mean".
-        columns: An edge list's two ends and its weight, by name or by number from 1.
+        columns: An edge list's two ends and its weight, or the coordinates under a `metric`, by
+            name or by number from 1.
         header: Whether a table's first row names its columns.
         delimiter: What separates a table's cells.
         comments: What starts a comment line.
         decimal: The decimal mark, "." or ",".
         encoding: The text's encoding.
-        weight: The attribute of the edge weights in GML and GraphML, or an edge list's column.
+        weight: The attribute of the edge weights, or an edge list's column.
         vertex_weight: The attribute of the vertex weights; "" drops them.
         zero_edges: Read a zero in a full matrix as an edge of weight 0, not as no edge.
         missing: With "zero", two vertices without an edge get one of weight 0.
@@ -111,80 +106,44 @@ def read(
         max_bytes=max_bytes,
         on_note=on_note,
     )
-    source, name = _located(path)
+    source, name = located(path)
     try:
+        if metric is not None:
+            return _of_items(source, name, options)
         format, listing = _parse(source, name, options)
         if vertex_weight == "":
             listing = replace(listing, vertex_weights=None)
         options.check_size(listing.where(), len(listing.labels), len(listing.tails))
-        listing = weighted(listing, options, format == "dimacs", lambda: _beside(source, options))
-        return with_missing(listing.instance(), options, listing.where())
+        listing = weighted(listing, options, format == "dimacs", lambda: beside(source, options))
+        return with_missing(listing.instance(options), options, listing.where())
     except MemoryError:
         raise InputError(f"{name}: the graph does not fit in memory") from None
 
 
-def _located(path: Any) -> tuple[Source, str]:
-    if isinstance(path, str | os.PathLike):
-        if os.fspath(path) == "-":
-            return getattr(sys.stdin, "buffer", sys.stdin) or io.BytesIO(), "standard input"
-        return Path(path), os.fspath(path)
-    if isinstance(path, zipfile.Path):
-        return path, str(path)
-    if hasattr(path, "read"):
-        return path, str(getattr(path, "name", "the file"))
-    raise InputError(f"expected a path or an open file, not {type(path).__name__}")
-
-
-def _load(source: Source, name: str, options: Options) -> bytes:
-    try:
-        if not isinstance(source, Path | zipfile.Path):
-            return unpacked(source, name, options.max_bytes)
-        if source.is_dir():
-            raise InputError(f"{name}: this is a folder, not a file")
-        with source.open("rb") as file:
-            return unpacked(file, name, options.max_bytes)
-    except FileNotFoundError:
-        raise InputError(f"{name}: no such file") from None
-    except (OSError, EOFError, UnicodeError, zipfile.BadZipFile, zlib.error) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{name}: cannot read it: {cause}") from None
+def _of_items(source: Source, name: str, options: Options) -> Instance:
+    check_options(name, "items", options)
+    if options.format is not None:
+        raise InputError(
+            f"{name}: with --metric it is a table of items, so --format does not apply"
+        )
+    text, options = text_of(name, load(source, name, options), options)
+    labels, points = items.points(text, options)
+    doubt_encoding(text, labels)
+    return of_points(labels, points, options, text.place())
 
 
 def _parse(source: Source, name: str, options: Options) -> tuple[str, Listing]:
     if (format := options.format) is not None:
         format = ALIASES.get(format.lower(), format.lower())
         check_choice("format", format, PARSERS)
-    data = _load(source, name, options)
+    data = load(source, name, options)
     if format in (None, "dimacs") and dimacs.is_binary(data):
         check_options(name, "dimacs", options)
         return "dimacs", dimacs.parse_binary(name, data, options)
-    text = decode(name, data, options.encoding)
+    text, options = text_of(name, data, options)
     del data
     format = format or detect(text, options)
     check_options(name, format, options)
     listing = PARSERS[format](text, options)
-    _doubt_encoding(text, listing.labels)
+    doubt_encoding(text, listing.labels)
     return format, listing
-
-
-def _doubt_encoding(text: Text, labels: Sequence[Hashable]) -> None:
-    """A code page cannot be told from the bytes. A wrong one misspells labels and nothing else."""
-    if text.guessed_encoding and not isinstance(labels, range):
-        example = next((label for label in labels if not str(label).isascii()), None)
-        if example is not None:
-            advice = f"if {example!r} is misspelt, give --encoding"
-            warn(f"{text.place()}not UTF-8, so read as {text.guessed_encoding}; {advice}")
-
-
-def _beside(source: Source, options: Options) -> Text | None:
-    """FILE.weights. For graph.clq.gz it may also be graph.clq.weights."""
-    if not isinstance(source, Path | zipfile.Path):
-        return None
-    packed = plain_suffix(source.name) != source.suffix.lower()
-    stems = [source.name, source.stem] if packed else [source.name]
-    folder: Any = source.parent
-    for stem in stems:
-        path = folder / f"{stem}.weights"
-        if os.path.isfile(path) if isinstance(path, Path) else path.is_file():  # noqa: PTH113
-            return decode(str(path), _load(path, str(path), options), options.encoding)
-    return None

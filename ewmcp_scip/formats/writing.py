@@ -1,6 +1,10 @@
-"""Writing a graph as DIMACS text."""
+"""Writing a graph in the format that the file's name says."""
 
-from collections.abc import Iterator
+import io
+import json
+import re
+from collections.abc import Callable, Hashable, Iterator
+from functools import partial
 from itertools import islice
 from typing import Any, Unpack
 
@@ -9,26 +13,34 @@ import numpy as np
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.converting import as_instance
 from ewmcp_scip.formats.keywords import ReaderOptions, takes_graph
+from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.parsers import annotations
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.formats.tables.labels import typed
+from ewmcp_scip.formats.text.decoding import is_count
+from ewmcp_scip.instance import Instance, all_rules
 from ewmcp_scip.runtime.arrays import Floats, Ints
-from ewmcp_scip.runtime.files import PathLike, compressed, plain_suffix, write_whole
+from ewmcp_scip.runtime.files import PathLike, as_text, compressed, plain_suffix, write_whole
 
 _LINES_AT_ONCE = 1 << 16
-_OTHER_FORMATS = (".csv", ".tsv", ".mtx", ".metis", ".net", ".gml", ".graphml", ".lp", ".mps", ".b")
+_OTHER_FORMATS = """.b .cyjs .dist .dot .edgelist .edges .feather .g6 .gdf .gml .graph .gv .h5 .html
+.jsonl .lp .mat .metis .mps .mtx .ncol .net .npy .npz .ods .paj .parquet .pdf .phy .phylip .pickle
+.pkl .png .pq .qkp .sif .svg .xgmml .xls .xlsb .xlsm .xlsx .xml .yaml .yml .zip .zst"""
+_NOT_IN_XML = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @takes_graph
 def write(graph: Any, path: PathLike, **reading: Unpack[ReaderOptions]) -> None:
-    """Write DIMACS that `read` turns into the same instance, labels and vertex weights included.
+    """Write a graph. DIMACS alone keeps all that an instance has, a clique size and rules too.
 
     Args:
         graph: Anything that `as_instance` takes.
-        path: The file. A name that ends in .gz, .bz2 or .xz is compressed.
+        path: The file: .csv, .tsv, .graphml, .gexf, .json (node-link), or else DIMACS. A further
+            .gz, .bz2 or .xz compresses it.
         **reading: How to read the graph, as in `as_instance`.
 
     Raises:
-        InputError: The graph is wrong, the name is another format's, or it cannot be written.
+        InputError: The graph is wrong, the name is that of a format that is not written or cannot
+            hold the graph, or the file cannot be written.
 
     Examples:
         >>> import ewmcp_scip as ew
@@ -36,12 +48,18 @@ def write(graph: Any, path: PathLike, **reading: Unpack[ReaderOptions]) -> None:
         >>> list(ew.read("pair.clq").labels)
         ['a', 'b']
     """
-    if (suffix := plain_suffix(path)) in _OTHER_FORMATS:
-        raise InputError(f"{path}: graphs are written as DIMACS, so name it .clq, not {suffix}")
-    lines = dimacs_lines(as_instance(graph, **reading))
+    pieces = _WRITERS.get(check_name(path), dimacs_lines)(as_instance(graph, **reading))
     with write_whole(path, binary=True) as file, compressed(file, path) as packed:
-        while part := "".join(islice(lines, _LINES_AT_ONCE)):
+        while part := "".join(islice(pieces, _LINES_AT_ONCE)):
             packed.write(part.encode())
+
+
+def check_name(path: PathLike) -> str:
+    """Refuse the name of a format that is not written. Returns its suffix."""
+    if (suffix := plain_suffix(path)) in _OTHER_FORMATS.split():
+        known = ", ".join(_WRITERS)
+        raise InputError(f"{path}: graphs are written as DIMACS (.clq) or {known}, not as {suffix}")
+    return suffix
 
 
 def dimacs_lines(instance: Instance) -> Iterator[str]:
@@ -57,5 +75,87 @@ def _lines(pattern: str, vertices: list[Ints], weights: Floats) -> Iterator[str]
     for start in range(0, len(weights), _LINES_AT_ONCE):
         part = slice(start, start + _LINES_AT_ONCE)
         numbers = [(column[part] + 1).tolist() for column in vertices]
-        shortest = [repr(weight).removesuffix(".0") for weight in weights[part].tolist()]
-        yield from map(pattern.format, *numbers, shortest)
+        yield from map(pattern.format, *numbers, _shortest(weights[part]))
+
+
+def _table(instance: Instance, delimiter: str) -> Iterator[str]:
+    """Names are quoted, so that none is taken for a comment."""
+    _require_no_rules(instance, "a table of edges")
+    if instance.vertex_weights.any():
+        raise InputError("a table of edges cannot hold vertex weights; write .clq or .graphml")
+    if lone := int(np.count_nonzero(instance.degrees == 0)):
+        warn(f"vertices without an edge ({lone}) are left out of a table of edges")
+    labels = _spelt(instance, lambda label: str(as_text(label)).strip() or "''")
+    cells = [name if is_count(name) else '"{}"'.format(name.replace('"', '""')) for name in labels]
+    yield delimiter.join(["source", "target", "weight\n"])
+    for u, v, weight in _edges(instance):
+        yield f"{cells[u]}{delimiter}{cells[v]}{delimiter}{weight}\n"
+
+
+def _xml(instance: Instance, format: str) -> Iterator[str]:
+    import networkx as nx
+
+    _require_no_rules(instance, format)
+    labels = _spelt(instance, lambda label: _NOT_IN_XML.sub("\ufffd", str(label)))
+    graph = nx.Graph()
+    graph.add_nodes_from(zip(labels, _vertex_attributes(instance), strict=True))
+    graph.add_weighted_edges_from((labels[u], labels[v], float(w)) for u, v, w in _edges(instance))
+    written = io.BytesIO()
+    (nx.write_gexf if format == "GEXF" else nx.write_graphml_xml)(graph, written)
+    yield written.getvalue().decode()
+
+
+def _node_link(instance: Instance) -> Iterator[str]:
+    _require_no_rules(instance, "node-link JSON")
+    ids = annotations.plain_labels(instance)
+    nodes = [{"id": i, **own} for i, own in zip(ids, _vertex_attributes(instance), strict=True)]
+    yield f'{{"directed": false, "multigraph": false, "graph": {{}},\n"nodes": {json.dumps(nodes)},'
+    yield '\n"edges": ['
+    ends = list(map(json.dumps, ids))
+    for i, (u, v, weight) in enumerate(_edges(instance)):
+        yield f'{"," * (i > 0)}\n{{"source": {ends[u]}, "target": {ends[v]}, "weight": {weight}}}'
+    yield "\n]}\n"
+
+
+def _edges(instance: Instance) -> Iterator[tuple[int, int, str]]:
+    tails, heads, weights = instance.edges()
+    for start in range(0, len(weights), _LINES_AT_ONCE):
+        part = slice(start, start + _LINES_AT_ONCE)
+        yield from zip(
+            tails[part].tolist(), heads[part].tolist(), _shortest(weights[part]), strict=True
+        )
+
+
+def _shortest(weights: Floats) -> list[str]:
+    return [repr(weight).removesuffix(".0") for weight in weights.tolist()]
+
+
+def _vertex_attributes(instance: Instance) -> list[dict[str, float]]:
+    weighted = instance.vertex_weights.any()
+    return [{"weight": own} if weighted else {} for own in instance.vertex_weights.tolist()]
+
+
+def _spelt(instance: Instance, spell: Callable[[Hashable], str]) -> list[str]:
+    """The labels as text, with a warning if they will not read back the same."""
+    names = [spell(label) for label in instance.labels]
+    if len(set(names)) < instance.n:
+        raise InputError("two vertices have labels that are written the same")
+    for old, new in zip(instance.labels, typed(names), strict=True):
+        if old != new:
+            warn(f"labels such as {old!r} will read back as {new!r}")
+            break
+    return names
+
+
+def _require_no_rules(instance: Instance, format: str) -> None:
+    if rules := all_rules(instance):
+        raise InputError(f"{format} cannot hold the graph's limit on {rules[0].name}; write .clq")
+
+
+_WRITERS: dict[str, Callable[[Instance], Iterator[str]]] = {
+    ".csv": partial(_table, delimiter=","),
+    ".tsv": partial(_table, delimiter="\t"),
+    ".graphml": partial(_xml, format="GraphML"),
+    ".gexf": partial(_xml, format="GEXF"),
+    ".json": _node_link,
+}

@@ -1,5 +1,6 @@
 """Weights that are named attributes of edges and vertices."""
 
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.keywords import USUAL
 from ewmcp_scip.formats.listing import Listing, warn
 from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.tables.columns import unused_weights
 from ewmcp_scip.instance import as_weights
 from ewmcp_scip.runtime.arrays import Floats
 
@@ -17,6 +19,19 @@ def attribute_names(options: Options) -> tuple[str | None, str | None]:
     """The names of the edges' and the vertices' weights, or None for those that are ignored."""
     weight, own = (USUAL if n is None else n for n in (options.weight, options.vertex_weight))
     return None if options.by_rule else weight, None if own == "" else own
+
+
+def doubt_weights(name: str | None, found: list[Any], edges: Iterable[Mapping[Any, Any]]) -> None:
+    """Warn if no edge has the usual attribute, and others hold numbers."""
+    if name == USUAL and all(each is None for each in found) and (others := unused_weights(edges)):
+        warn(f"no edge has a {USUAL!r}, so each weighs 1; to use {others}, name it in weight=")
+
+
+def relabelled(listing: Listing, name: str, labels: list[Any]) -> Listing:
+    for label, old in zip(labels, listing.labels, strict=True):
+        if label is None or not isinstance(label, Hashable):
+            raise InputError(f"vertex {old!r} has no label in the attribute {name!r}")
+    return replace(listing, labels=labels)
 
 
 def with_attributes(

@@ -8,7 +8,7 @@ import numpy as np
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables import columns, matrices
+from ewmcp_scip.formats.tables import columns, cytoscape, matrices
 from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.instance import as_weights
 
@@ -64,6 +64,7 @@ def from_frame(frame: FrameData, options: Options) -> Listing:
     if options.columns is None and (matrix := _as_matrix(frame)):
         return matrices.from_dense(matrix[0], options, matrix[1])
     options.allow("a data frame of edges", "weight", "columns")
+    frame = _with_ends(frame)
     numeric = [holds_numbers(column) for column in frame.columns]
     tail, head, weight = columns.choose(frame.names, numeric, options, PLACE)
 
@@ -90,6 +91,20 @@ def from_frame(frame: FrameData, options: Options) -> Listing:
 def holds_numbers(column: np.ndarray) -> bool:
     """Also as objects or text, so that such weights are not passed over."""
     return column.dtype.kind in "iuf" or any(is_number(str(cell)) for cell in column[:20])
+
+
+def _with_ends(frame: FrameData) -> FrameData:
+    """With a column for each end, if this is Cytoscape's edge table."""
+    j = cytoscape.packed_column(frame.names, [cell for each in frame.columns for cell in each[:1]])
+    if j is None:
+        return frame
+    pairs = []
+    for name, row in zip(frame.index, zip(*frame.columns, strict=True), strict=True):
+        if (ends := cytoscape.ends_of(row, j)) is None:
+            raise InputError(f"row {name}: expected {cytoscape.EXPECTED}, found {row[j]!r}")
+        pairs.append(ends)
+    added = [_objects([pair[side] for pair in pairs]) for side in (0, 1)]
+    return FrameData([*frame.names, *cytoscape.ENDS], [*frame.columns, *added], frame.index)
 
 
 def _objects(values: list[Any]) -> np.ndarray:

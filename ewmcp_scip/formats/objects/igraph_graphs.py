@@ -1,16 +1,22 @@
 """igraph graphs."""
 
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ewmcp_scip.formats.listing import Listing
-from ewmcp_scip.formats.objects.attributes import attribute_names, with_attributes
+from ewmcp_scip.formats.objects.attributes import (
+    attribute_names,
+    doubt_weights,
+    relabelled,
+    with_attributes,
+)
 from ewmcp_scip.formats.options import Options
 
 
 def from_igraph(graph: Any, options: Options) -> Listing:
-    options.allow("an igraph graph", "weight", "vertex_weight")
+    options.allow("an igraph graph", "weight", "vertex_weight", "label_attribute")
     weight, own = attribute_names(options)
 
     def values(items: Any, name: str | None) -> list[Any]:
@@ -18,8 +24,13 @@ def from_igraph(graph: Any, options: Options) -> Listing:
 
     labels = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
     tails, heads = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
+    listing = Listing(labels, tails, heads, directed=graph.is_directed())
+    if (name := options.label_attribute) is not None:
+        listing = relabelled(listing, name, values(graph.vs, name))
+    weights = values(graph.es, weight)
+    doubt_weights(weight, weights, (edge.attributes() for edge in islice(graph.es, 1000)))
     return with_attributes(
-        Listing(labels, tails, heads, directed=graph.is_directed()),
-        (weight, values(graph.es, weight)),
+        listing,
+        (weight, weights),
         (own, values(graph.vs, own)),
     )

@@ -1,7 +1,7 @@
 """Plain Python: lists of tuples, lists of lists, and dicts of edges."""
 
 import reprlib
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,19 @@ import numpy as np
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.keywords import USUAL
 from ewmcp_scip.formats.listing import Listing
-from ewmcp_scip.formats.objects.attributes import attribute_names, with_attributes
+from ewmcp_scip.formats.objects.attributes import attribute_names, doubt_weights, with_attributes
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import matrices
 
 
 def from_dict(weights: Mapping[Any, Any], options: Options) -> Listing:
     return _from_tuples([_with_weight(*item) for item in weights.items()], options)
+
+
+def is_row(thing: object) -> bool:
+    """A dict, a text or a column of a frame would unpack too, into what is no edge."""
+    listed = isinstance(thing, tuple | Sequence | Set | Iterator | np.ndarray)
+    return listed and not isinstance(thing, str | bytes)
 
 
 def from_rows(rows: list[Any], options: Options) -> Listing:
@@ -40,19 +46,21 @@ def _from_tuples(edges: list[Any], options: Options) -> Listing:
     options.allow("a list or dict of edges", "weight")
     weight = attribute_names(options)[0]
     position: dict[Hashable, int] = {}
-    ends, values = [], []
+    ends, values, attributes = [], [], []
     for edge in edges:
         try:
-            u, v, *rest = None if isinstance(edge, str) else edge  # type: ignore[misc]
+            u, v, *rest = edge if is_row(edge) else None  # type: ignore[misc]
             (value,) = rest or [None]
             ends += [position.setdefault(u, len(position)), position.setdefault(v, len(position))]
         except (TypeError, ValueError):
             found = reprlib.repr(edge)
             raise InputError(f"an edge must be (u, v) or (u, v, weight), not {found}") from None
         if isinstance(value, Mapping):
+            attributes.append(value)
             value = value.get(weight)
         elif value is not None and weight not in (None, USUAL):
             raise InputError(f"weight={weight!r} does not apply: edge {(u, v)} has no attributes")
         values.append(value)
     tails, heads = np.array(ends, np.int64).reshape(-1, 2).T
+    doubt_weights(weight, values, attributes)
     return with_attributes(Listing(list(position), tails, heads), (weight, values), (None, []))

@@ -38,6 +38,13 @@ def comments(instance: Instance) -> Iterator[str]:
         yield f"c ewmcp size {instance.clique_size}\n"
     if instance.labels == range(1, instance.n + 1):
         return
+    for vertex, label in enumerate(plain_labels(instance), 1):
+        if type(label) is not int or label != vertex:
+            yield f"c ewmcp label {vertex} {json.dumps(label)}\n"
+
+
+def plain_labels(instance: Instance) -> list[Hashable]:
+    """The labels as values that JSON holds."""
     plain = [_to_json(label) for label in instance.labels]
     if len(set(plain)) < instance.n:
         raise InputError("two vertices have labels that are written the same")
@@ -45,9 +52,7 @@ def comments(instance: Instance) -> Iterator[str]:
         if old != new:
             warn(f"labels such as {old!r} are written as text")
             break
-    for vertex, label in enumerate(plain, 1):
-        if type(label) is not int or label != vertex:
-            yield f"c ewmcp label {vertex} {json.dumps(label)}\n"
+    return plain
 
 
 def labels(text: Text, problem: Line, n: int) -> Sequence[Hashable]:

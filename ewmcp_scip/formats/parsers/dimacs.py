@@ -25,9 +25,7 @@ def parse(text: Text, options: Options) -> Listing:
     edges, numbers = Edges(text, options), Numbers(text, options.decimal)
     own: Floats | None = None
     width, directed = 0, False
-    # After a d line, v lines are coordinates. Without one they are vertex weights, like n lines.
-    geometric = text.data.find(b"d", problem.end) >= 0 and _GEOMETRY.search(text.data)
-    ignored = _COMMENTS.encode() + (b"xdv" if geometric else b"x")
+    ignored = _ignored(text, problem)
     for block in split_words(text, problem):
         rows = block.content(ignored)
         is_edge, is_vertex = rows.begin_with(b"eEaA"), rows.begin_with(b"nNvV")
@@ -45,14 +43,8 @@ def parse(text: Text, options: Options) -> Listing:
             edges.add(rows.column(1).vertices(n), rows.column(2).vertices(n), weights, rows.lines)
     listing = edges.listing(range(1, n + 1))
     _check_count(listing, m, text, problem, text.last_line)
-    return replace(
-        listing,
-        labels=annotations.labels(text, problem, n),
-        clique_size=annotations.clique_size(text, problem),
-        rules=annotations.rules(text, problem, n),
-        vertex_weights=_completed(own, width == 3, text, options),
-        directed=directed,
-    )
+    own = _completed(own, width == 3, text, options)
+    return replace(_annotated(listing, text, problem), vertex_weights=own, directed=directed)
 
 
 def is_binary(data: bytes) -> bool:
@@ -83,7 +75,29 @@ def parse_binary(name: str, data: bytes, options: Options) -> Listing:
         raise InputError(f"{name}: the file is damaged: it has bits above the diagonal")
     listing = Listing(range(1, n + 1), tails, heads, name=name)
     _check_count(listing, m, preamble, problem, None)
-    return listing
+    own = np.full(n, np.nan)
+    for block in split_words(preamble, problem):
+        rows = block.content(_ignored(preamble, problem))
+        rows = rows[rows.begin_with(b"nNvV") & (rows.column(0).widths == 1)]
+        _set_vertex_weights(own, rows, Numbers(preamble, options.decimal))
+    given = _completed(None if np.isnan(own).all() else own, True, preamble, options)
+    return replace(_annotated(listing, preamble, problem), vertex_weights=given)
+
+
+def _ignored(text: Text, problem: Line) -> bytes:
+    """After a d line, v lines are coordinates. Without one they are weights, like n lines."""
+    geometric = text.data.find(b"d", problem.end) >= 0 and _GEOMETRY.search(text.data)
+    return _COMMENTS.encode() + (b"xdv" if geometric else b"x")
+
+
+def _annotated(listing: Listing, text: Text, problem: Line) -> Listing:
+    n = len(listing.labels)
+    return replace(
+        listing,
+        labels=annotations.labels(text, problem, n),
+        clique_size=annotations.clique_size(text, problem),
+        rules=annotations.rules(text, problem, n),
+    )
 
 
 def _problem(text: Text, options: Options) -> tuple[Line, int, int]:

@@ -7,13 +7,14 @@ import numpy as np
 
 from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables.matrices import evened, read_entries
+from ewmcp_scip.formats.tables.matrices import read_entries
 from ewmcp_scip.formats.text.cells import split_words
 from ewmcp_scip.formats.text.decoding import Line, Text, quoted
 from ewmcp_scip.formats.text.numbers import Numbers
 
 BANNER = re.compile(rb"^[ \t]*%+[ \t]*MatrixMarket\b(.*)", re.I | re.M)
-_KINDS = re.compile(r"matrix (coordinate|array) (real|double|integer|pattern) (general|symmetric)")
+_FIELDS = "real|double|integer|unsigned-integer|pattern"
+_KINDS = re.compile(rf"matrix (coordinate|array) ({_FIELDS}) (general|symmetric)")
 
 
 def parse(text: Text, options: Options) -> Listing:
@@ -31,7 +32,7 @@ def parse(text: Text, options: Options) -> Listing:
         listing = _coordinates(text, line, n, count[0], field, options)
     else:
         listing = read_entries(text, line, None, n, options, lower=symmetry == "symmetric")
-    return evened(replace(listing, mirrored=symmetry == "general"))
+    return replace(listing, mirrored=symmetry == "general")
 
 
 def _kind(text: Text) -> tuple[str, ...]:

@@ -42,6 +42,7 @@ def parse(text: Text, options: Options) -> Listing:
         if kind == "matrix":
             entries = read_entries(text, heading, stop, n, options)
             edges.add(entries.tails, entries.heads, entries.weights, np.asarray(entries.lines))
+            edges.zeros += entries.zeros
             weighted = True
         else:
             for block in split_words(text, heading, stop):
@@ -77,7 +78,7 @@ def _network(text: Text) -> list[Section]:
         if found and (kind == "network" or (kind == "vertices" and not extras)):
             raise text.error(line.number, "a second network begins; keep one in a file")
         extras = kind in _EXTRAS or (extras and kind != "network")
-        if extras or kind == "network":
+        if extras or kind in ("network", "description"):
             continue
         if kind not in (_EDGES if found else ("vertices",)):
             expected = "*Edges, *Arcs or *Matrix" if found else "*Vertices"

@@ -5,7 +5,7 @@ it must be met exactly; the budget; n costs; comments.
 """
 
 import math
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def parse(text: Text, options: Options) -> Listing:
 def _count(text: Text) -> Line | None:
     """The line of n. A name may be a number too."""
     top = list(islice(text.lines(("#", "%")), _MOST_TITLE_LINES + 1))
-    for line, below in zip(top, top[1:], strict=False):
+    for line, below in pairwise(top):
         if is_count(line.text) and (line.text == "1" or not is_count(below.text)):
             return line
     return None

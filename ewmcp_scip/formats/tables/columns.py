@@ -1,13 +1,14 @@
 """Which columns of an edge list hold the two ends and the weight."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.text.numbers import is_number
 
 _ENDS = [
     pair.split("-")
@@ -21,6 +22,8 @@ _NUMBERED_END = re.compile(r"(node|vertex|v|id|name|person|gene|protein|item|use
 _WEIGHTS = (("weight", "weights", "edgeweight"), ("w", "wt", "value", "score", "cost"))
 _BYSTANDERS = {"", "unnamed0", "id", "edgeid", "key", "index", "type", "label", "row", "no"}
 _BYSTANDERS |= {"time", "timestamp", "date", "year"}
+_BYSTANDERS |= {"suid", "selected", "interaction", "sharedinteraction", "relation"}
+_NO_WEIGHTS = {"id", "key", "label", "source", "target", "suid", "networkxkey"}
 _LABEL = re.compile(r"|unnamed0|index|name|label|item|vertex|node|sample|row(names?)?|no|key")
 _ID = re.compile(r"(.*[\W_])?(id|ID|Id)|.*[a-z](ID|Id)")
 
@@ -49,6 +52,13 @@ def named_weights(names: Sequence[Hashable]) -> list[int]:
     stems = [folded(re.split(r"[(\[]", str(name))[0]) for name in names]
     found = ([j for j, stem in enumerate(stems) if stem in known] for known in _WEIGHTS)
     return next(filter(None, found), [])
+
+
+def unused_weights(edges: Iterable[Mapping[Any, Any]]) -> str:
+    """For a message, the attributes of these edges that hold numbers."""
+    seen = {key: value for edge in edges for key, value in edge.items() if value is not None}
+    numeric = [key for key, value in seen.items() if is_number(str(value)[:50])]
+    return " or ".join([repr(key)[:50] for key in numeric if folded(key) not in _NO_WEIGHTS][:5])
 
 
 def is_label(name: Hashable) -> bool:
@@ -122,7 +132,7 @@ def _mixed(numeric: list[bool]) -> bool:
     return len(set(numeric[:2])) == 2 and not all(numeric[2:])
 
 
-def find(wanted: Hashable, names: Sequence[Hashable], place: str) -> int:
+def find(wanted: Hashable, names: Sequence[Hashable], place: str, by_number: bool = True) -> int:
     """A column by its name, in any letter case, or else by its number from 1."""
     for matches in (
         [j for j, name in enumerate(names) if name == wanted],
@@ -133,7 +143,7 @@ def find(wanted: Hashable, names: Sequence[Hashable], place: str) -> int:
         if matches:
             return matches[0]
     numbers = [str(j + 1) for j in range(len(names))]
-    if isinstance(wanted, Integral | str) and str(wanted) in numbers:
+    if by_number and isinstance(wanted, Integral | str) and str(wanted) in numbers:
         return numbers.index(str(wanted))
     raise InputError(f"{place}there is no column {wanted!r} among {_listed(names)}")
 

@@ -1,19 +1,25 @@
 """Where the edges of an edge list begin, below any title and header, and in which columns."""
 
 import re
-from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns
 from ewmcp_scip.formats.tables.columns import Columns
-from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, TextTable, usual_width
+from ewmcp_scip.formats.tables.table import (
+    MOST_TITLE_ROWS,
+    TextTable,
+    cells_of,
+    mostly,
+    usual_width,
+)
 from ewmcp_scip.formats.text.decoding import is_count, quoted
 from ewmcp_scip.formats.text.numbers import is_number
 
 _AMOUNT = re.compile(r"\W{0,3}\d[\d.,]*\D{0,8}")
-_MISSING = ("", "-", "na", "n/a", "null", "none")
+_FRACTION = re.compile(r"[+-]?\d*[.,]\d+(e[+-]?\d+)?", re.I)
 _ADVICE = "name the columns with --columns, such as --columns 1,2,3"
 
 
@@ -25,6 +31,58 @@ class Layout(NamedTuple):
 
 
 def layout(table: TextTable, options: Options) -> Layout:
+    """Unless the user or a header says that these are edges, they must not look like much else."""
+    guessed = options.format is None and options.columns is None
+    if guessed and _is_triangle(table.rows):
+        advice = "put a header of names, or as in PHYLIP the number of rows, above it"
+        raise table.text.error(None, f"this looks like a triangle of a matrix; {advice}")
+    found = _layout(table, options)
+    body = table.rows[found.first :]
+    if guessed and not columns.named_ends(found.names) and (other := _other_reading(body, found)):
+        cause = f"these rows may be edges (--format edges) or {other}"
+        raise table.text.error(table.lines[found.first].number, cause)
+    return found
+
+
+def _is_triangle(rows: list[list[str]]) -> bool:
+    """Each row has one number more than the last, or one fewer. A title may stand above."""
+    for body in (rows, rows[1:]):
+        steps = {len(below) - len(row) for row, below in pairwise(body)}
+        if (
+            len(body) > 2
+            and steps in ({1}, {-1})
+            and all(is_number(c) for r in body for c in r[1:50])
+        ):
+            return True
+    return False
+
+
+def _other_reading(body: list[list[str]], found: Layout) -> str | None:
+    tails, heads = (cells_of(body, j) for j in found.columns[:2])
+    if len(body) < 3:
+        return None
+    fractions = [mostly(_is_fraction, cells) for cells in (tails, heads)]
+    pairs_only = len({*tails, *heads}) > 1.8 * len(body)
+    if (all(fractions) and pairs_only) or (fractions[1] and not any(map(is_number, tails))):
+        return "items with coordinates (--metric NAME)"
+    third = set(cells_of(body, 2))
+    if found.columns[:2] == (0, 1) and is_relation(tails, heads) and third & set(tails):
+        return "two ends with the kind of their link between them (--columns 1,3)"
+    return None
+
+
+def is_relation(tails: list[str], middles: list[str]) -> bool:
+    """Whether the second cells are a few words that name no vertex, as "pp" in "1 pp 2"."""
+    kinds = set(middles)
+    few = len(kinds) <= min(1 + len(middles) // 4, 5)
+    return few and not kinds & set(tails) and not any(map(is_number, kinds))
+
+
+def _is_fraction(cell: str) -> bool:
+    return bool(_FRACTION.fullmatch(cell)) and not float(cell.replace(",", ".")).is_integer()
+
+
+def _layout(table: TextTable, options: Options) -> Layout:
     width = usual_width(table.rows)
     if not width:
         found = quoted(table.lines[0].text)
@@ -38,7 +96,7 @@ def layout(table: TextTable, options: Options) -> Layout:
         return Layout(first, _unnamed(table, first, width, options), [], width)
     if body and all(len(row) == len(names) + 1 for row in body) and _counts_rows(body):
         names = ["", *names]  # R gives its row numbers no heading.
-    numeric = [_mostly(_is_amount, _column(body, j)) for j in range(len(names))]
+    numeric = [mostly(_is_amount, cells_of(body, j)) for j in range(len(names))]
     place = table.text.place(table.lines[first - 1].number)
     return Layout(first, columns.choose(names, numeric, options, place), names, len(names))
 
@@ -86,7 +144,7 @@ def _is_edge(row: list[str], below: list[list[str]], width: int) -> bool:
         return len(row) <= width or _has_number(row)
     if is_count(row[0]) and is_count(row[1]):
         return True
-    numeric = [j for j in range(width) if _mostly(is_number, _column(alike, j))]
+    numeric = [j for j in range(width) if mostly(is_number, cells_of(alike, j))]
     if len(row) != width:
         return (
             len(row) > width > 2
@@ -108,10 +166,10 @@ def _unnamed(table: TextTable, first: int, width: int, options: Options) -> Colu
     if options.columns is not None or options.weight is not None:
         numbers = range(1, max(map(len, body)) + 1)
         return columns.choose(numbers, [False] * len(numbers), options, place)
-    tail, head, *rest = [j for j in range(width) if any(_column(body, j))] + [width] * 2
+    tail, head, *rest = [j for j in range(width) if any(cells_of(body, j))] + [width] * 2
     rest = [j for j in rest if j < width]
-    numeric = [j for j in rest if any(map(is_number, _column(body, j)))]
-    first_numeric, second_numeric = (_mostly(is_number, _column(body, j)) for j in (tail, head))
+    numeric = [j for j in rest if any(map(is_number, cells_of(body, j)))]
+    first_numeric, second_numeric = (mostly(is_number, cells_of(body, j)) for j in (tail, head))
     if head > 1 and not rest and second_numeric and not first_numeric:
         return Columns(0, 1, head)  # A name and a weight: the blank column is a missing end.
     if len(numeric) > 2 or (len(numeric) > 1 and numeric[0] != rest[0]):
@@ -127,21 +185,11 @@ def _unnamed(table: TextTable, first: int, width: int, options: Options) -> Colu
     return Columns(tail, head, *(numeric or rest)[:1])
 
 
-def _column(rows: list[list[str]], j: int) -> list[str]:
-    return [row[j] for row in rows if j < len(row)]
-
-
 def _counts_rows(rows: list[list[str]]) -> bool:
-    firsts = _column(rows, 0)
+    firsts = cells_of(rows, 0)
     return firsts == [str(i + 1) for i in range(len(rows))] and not all(
         len(row) == 3 and is_number(row[2]) for row in rows
     )
-
-
-def _mostly(test: Callable[[str], bool], cells: list[str]) -> bool:
-    """Of the cells that hold a value."""
-    given = [cell for cell in cells if cell.lower() not in _MISSING]
-    return 2 * sum(map(test, given)) > len(given)
 
 
 def _has_number(cells: list[str]) -> bool:

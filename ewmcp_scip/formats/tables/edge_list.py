@@ -7,7 +7,8 @@ import numpy as np
 
 from ewmcp_scip.formats.listing import Listing, narrowed, warn
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables.columns import folded
+from ewmcp_scip.formats.tables import cytoscape
+from ewmcp_scip.formats.tables.columns import folded, unused_weights
 from ewmcp_scip.formats.tables.edge_layout import Layout, layout
 from ewmcp_scip.formats.tables.labels import Vertices, doubt_spellings
 from ewmcp_scip.formats.tables.table import TextTable, sniff
@@ -19,17 +20,21 @@ from ewmcp_scip.formats.text.delimited import split
 _DIRECTED = re.compile(
     rb"^[#%][ \t]*(asym|directed)\b(?![ \t]*[:=]?[ \t]*(no|false|0))", re.I | re.M
 )
+_TWO_SIDED = re.compile(rb"\s*%[ \t]*bip\b", re.I)
+_ATTRIBUTE = re.compile(rb"'([^']*)': (?:np\.\w+\()?([^,})]*)")
 _ATTRIBUTES = re.compile(rb"[ \t]\{(?:'[^{\n]*)?\}[ \t]*$", re.M)
 
 
 def parse(text: Text, options: Options) -> Listing:
     if _ATTRIBUTES.search(text.data, 0, text.data.find(b"\n", 1 << 12) + 1 or len(text.data)):
         text, options = _without_attributes(text, options), replace(options, weight=None)
-    table = sniff(text, options)
+    table = cytoscape.with_ends(sniff(text, options), options)
     found = layout(table, options)
     listing = _edges(table, found, options)
     doubt_spellings(text, listing.labels)
-    if options.header is None and not found.names:
+    if _TWO_SIDED.match(text.data):
+        listing = _with_sides_apart(listing, options)
+    elif options.header is None and not found.names:
         _doubt_first_row(listing, table.rows[found.first])
     top = text.data[: 1 << 12]
     return replace(listing, directed=listing.directed or _DIRECTED.search(top) is not None)
@@ -65,6 +70,20 @@ def _edges(table: TextTable, found: Layout, options: Options) -> Listing:
     )
 
 
+def _with_sides_apart(listing: Listing, options: Options) -> Listing:
+    """In KONECT's bipartite graphs each column counts from 1."""
+    (left, tails), (right, heads) = (
+        np.unique(ends, return_inverse=True) for ends in (listing.tails, listing.heads)
+    )
+    labels = [
+        f"{side}:{listing.labels[v]}"
+        for side, vertices in (("left", left), ("right", right))
+        for v in vertices.tolist()
+    ]
+    options.note(f"{listing.where()}it is bipartite, so labels begin with left: or right:")
+    return replace(listing, labels=labels, tails=tails, heads=heads + len(left), numbers=None)
+
+
 def _check_shape(rows: CellRows, found: Layout, needed: int, options: Options) -> None:
     """A row too long may be a name with a delimiter in it, which would shift the weight."""
     expected = "two ends and a weight" if needed > 2 else "two ends"
@@ -87,8 +106,13 @@ def _without_attributes(text: Text, options: Options) -> Text:
     """NetworkX writes `a b {'weight': 3}`."""
     name = re.escape((options.weight or "weight").encode())
     value = re.compile(rb"[{ ]'%s': (?:np\.\w+\()?([^,})]*)" % name)
-    if options.weight and not value.search(text.data):
-        raise text.error(None, f"no edge has the attribute {options.weight!r}")
+    if not value.search(text.data):
+        if options.weight:
+            raise text.error(None, f"no edge has the attribute {options.weight!r}")
+        top = _ATTRIBUTE.findall(text.data, 0, 1 << 12)
+        others = unused_weights({k.decode(): v.decode(errors="replace")} for k, v in top)
+        if others and not options.by_rule:
+            warn(f"{text.place()}no edge has a 'weight'; to use {others}, give --edge-attribute")
 
     def weight(attributes: re.Match[bytes]) -> bytes:
         found = value.search(attributes[0])

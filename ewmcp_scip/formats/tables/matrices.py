@@ -1,5 +1,6 @@
 """The entries of a square matrix as edges."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -23,9 +24,23 @@ def from_dense(matrix: Any, options: Options, labels: Sequence[Hashable] | None 
     values = as_weights(
         np.asarray(np.ma.filled(matrix, 0)), lambda i: f"entry {(names[i // n], names[i % n])}: "
     ).reshape(n, n)
-    present = (values != 0) | (~np.eye(n, dtype=bool) if options.zero_edges else False)
-    tails, heads = np.nonzero(present & ~np.asarray(np.ma.getmaskarray(matrix)))
-    return evened(Listing(names, tails, heads, values[tails, heads], mirrored=True))
+    given = ~np.asarray(np.ma.getmaskarray(matrix))
+    zeros = (values == 0) & given & ~np.eye(n, dtype=bool)
+    tails, heads = np.nonzero((values != 0) | (zeros & options.zero_edges))
+    dropped = 0 if options.zero_edges else int(np.count_nonzero(zeros))
+    return Listing(names, tails, heads, values[tails, heads], mirrored=True, zeros=dropped)
+
+
+def from_condensed(distances: Any, options: Options) -> Listing:
+    """The upper triangle row by row, as SciPy's `pdist` gives it."""
+    n = (1 + math.isqrt(1 + 8 * len(distances))) // 2
+    if n * (n - 1) // 2 != len(distances) or distances.dtype.kind not in "iuf":
+        expected = "n (n - 1) / 2 distances, as from SciPy's pdist"
+        raise InputError(f"a flat array must hold {expected}, not {len(distances)} values")
+    square = np.ma.zeros((n, n), distances.dtype)
+    upper = np.triu_indices(n, 1)
+    square[upper] = square[upper[::-1]] = distances
+    return replace(from_dense(square, options), twice=True)
 
 
 def from_sparse(matrix: Any) -> Listing:
@@ -37,7 +52,7 @@ def from_sparse(matrix: Any) -> Listing:
         entries.eliminate_zeros()
     tails, heads = entries.row, entries.col
     weights = as_weights(entries.data, lambda i: f"entry ({tails[i]}, {heads[i]}): ")
-    return evened(Listing(range(n), tails, heads, weights, mirrored=True))
+    return Listing(range(n), tails, heads, weights, mirrored=True)
 
 
 def read_entries(
@@ -56,29 +71,10 @@ def read_entries(
         at = np.arange(count, count + len(cells))
         tails = np.searchsorted(starts, at, "right") - 1
         heads = at - starts[tails] + (tails if lower else 0)
-        weights = numbers.column(cells)
-        kept = (weights != 0) | ((tails != heads) & options.zero_edges)
-        edges.add(tails[kept], heads[kept], weights[kept], cells.lines[kept])
+        edges.add_entries(tails, heads, numbers.column(cells), cells.lines)
         count += len(cells)
     text.check_count("entries", count, total)
     return edges.listing(range(1, n + 1))
-
-
-def evened(entries: Listing) -> Listing:
-    """Computed matrices, such as `np.corrcoef`'s, are symmetric but for the last bits."""
-    weights = entries.weights
-    if weights is None or not entries.mirrored or np.array_equal(weights, np.rint(weights)):
-        return entries
-    keys = entries.keys()
-    order = np.argsort(keys, kind="stable")
-    pairs = np.flatnonzero(np.diff(keys[order]) == 0)
-    first, second = order[pairs], order[pairs + 1]
-    with np.errstate(all="ignore"):
-        close = np.abs(weights[first] - weights[second]) <= 4 * np.spacing(np.abs(weights[first]))
-    close &= np.abs(weights[first]) < 2**48  # Above it, a few bits are a whole unit.
-    weights = weights.copy()
-    weights[second[close]] = weights[first[close]]
-    return replace(entries, weights=weights)
 
 
 def _side(shape: tuple[int, ...]) -> int:

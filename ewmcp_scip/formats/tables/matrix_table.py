@@ -1,5 +1,6 @@
 """Square weight matrices in CSV and the like, with labels above, beside, both or neither."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,13 +10,10 @@ from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns
 from ewmcp_scip.formats.tables.labels import loosely, repeated, typed
-from ewmcp_scip.formats.tables.matrices import evened
 from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, TextTable, sniff
 from ewmcp_scip.formats.text.decoding import Text, quoted
 from ewmcp_scip.formats.text.delimited import split
-from ewmcp_scip.formats.text.numbers import is_number
-
-_DASHES = ("", "-", "\u2013", "\u2014")
+from ewmcp_scip.formats.text.numbers import NO_VALUE, is_number
 
 
 class Frame(NamedTuple):
@@ -40,10 +38,9 @@ def is_matrix(text: Text, options: Options) -> bool:
         return False
     if frame.n > 4 or not table.complete:
         return True
-    diagonal = {row[i] for i, row in enumerate(body)}
-    if len(diagonal) == 1 and body == [list(column) for column in zip(*body, strict=True)]:
+    if _is_symmetric(body):
         return True
-    if all(not cell.strip("0.,") for cell in diagonal):
+    if all(not row[i].strip("0.,") for i, row in enumerate(body)):
         advice = "say --format matrix or --format edges"
         raise text.error(None, f"these {frame.n} rows may be a matrix or an edge list; {advice}")
     return False
@@ -76,13 +73,11 @@ def parse(text: Text, options: Options) -> Listing:
             whole = (lengths == frame.n) | (lengths == vertices) | (lengths == vertices + 1)
             rows.require(whole, f"{frame.n} weights")
         cells, row, column = rows.flat()
-        given = (column >= frame.beside) & ~cells.among(_DASHES)
+        given = (column >= frame.beside) & ~cells.among(NO_VALUE)
         cells, tails, heads = cells[given], vertices[row[given]], column[given] - frame.beside
         above |= bool((tails < heads).any())
         below |= bool((tails > heads).any())
-        weights = numbers.column(cells)
-        kept = (weights != 0) | ((tails != heads) & options.zero_edges)
-        edges.add(tails[kept], heads[kept], weights[kept], cells.lines[kept])
+        edges.add_entries(tails, heads, numbers.column(cells), cells.lines)
     if count < frame.n:
         cause = f"the matrix has {frame.n} columns but {count} rows; is the file truncated?"
         raise text.error(text.last_line, cause)
@@ -90,7 +85,7 @@ def parse(text: Text, options: Options) -> Listing:
         raise text.error(None, f"two rows are called {quoted(twice)}")
     labels = typed(list(names.values())) or range(1, frame.n + 1)
     # A triangle that is left blank says nothing against the other one.
-    return evened(replace(edges.listing(labels), mirrored=above and below))
+    return replace(edges.listing(labels), mirrored=above and below)
 
 
 def _labelled(table: TextTable) -> Frame | None:
@@ -100,6 +95,8 @@ def _labelled(table: TextTable) -> Frame | None:
         beside = {loosely(row[0]) for row in body}
         if len(header) < 2 or "" in beside or not any(_numeric(row[1:]) for row in body):
             continue
+        if _is_renamed(header, body, table.complete):
+            return Frame(i + 1, len(header) - (not header[0]), None, True)
         names = header if loosely(header[0]) in beside else header[1:]
         if is_number(header[0]) and (names is not header or len(names) < 4):
             continue
@@ -116,6 +113,38 @@ def _labelled(table: TextTable) -> Frame | None:
     return None
 
 
+def _is_renamed(header: list[str], body: list[list[str]], complete: bool) -> bool:
+    """Whether R named the columns: V1, V2 and so on, or X7 for the row 7 and a.b for "a b"."""
+    names, beside = header[not header[0] :], [row[0] for row in body]
+    n = len(names)
+    if not (len(body) == n if complete else len(body) < n) or set(beside) <= set(names):
+        return False
+    if max(map(len, body)) != n + 1 or not all(_numeric(row[1:]) for row in body):
+        return False
+    if names == [f"V{j + 1}" for j in range(n)] or names == list(map(str, range(n))):
+        return n > 4 or _is_symmetric([row[1:] for row in body])  # Else they may be edges.
+    return names[: len(body)] == [
+        re.sub(r"[^\w.]", ".", re.sub(r"^(?=[\d_])", "X", b)) for b in beside
+    ]
+
+
+def _is_symmetric(body: list[list[str]]) -> bool:
+    """But for rounding, and with one value all along the diagonal."""
+    if any(len(row) != len(body) for row in body):
+        return False
+    square = [list(map(_rounded, row)) for row in body]
+    diagonal = {row[i] for i, row in enumerate(square)}
+    return len(diagonal) == 1 and square == [list(column) for column in zip(*square, strict=True)]
+
+
+def _rounded(cell: str) -> str:
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        return cell
+    return f"{value:.0f}" if value.is_integer() else f"{round(value, 9) + 0:.5g}"
+
+
 def _is_index(body: list[list[str]], header: list[str]) -> bool:
     """Whether the first column numbers the rows of an edge list, as pandas and R write it."""
     return bool(columns.named_ends(header)) or all(is_number(row[0]) for row in body)
@@ -126,7 +155,9 @@ def _plain(table: TextTable, options: Options) -> Frame:
     rows = table.rows
     width = max(map(len, rows[-max(1, len(rows) // 2) :]))
     first = next((i for i, row in enumerate(rows) if len(row) > 1 and _numeric(row[1:])), 0)
-    first = 1 if options.header and not first else first
+    counted = width > 2 and rows[0] == list(map(str, range(width)))  # As pandas names columns.
+    counted &= len(rows) == width + 1 if table.complete else rows[1][0] != "1"
+    first = 1 if (options.header or (counted and options.header is None)) and not first else first
     width = max([width, *map(len, rows[first:])])
     beside = not all(_numeric(row[:1]) for row in rows[first:])
     above = rows[first - 1] if first else []
@@ -137,4 +168,4 @@ def _plain(table: TextTable, options: Options) -> Frame:
 
 
 def _numeric(cells: list[str]) -> bool:
-    return all(cell in _DASHES or is_number(cell) for cell in cells[:50])
+    return all(cell in NO_VALUE or is_number(cell) for cell in cells[:50])

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.tables import columns
 from ewmcp_scip.formats.text.decoding import Line, Text, quoted
 from ewmcp_scip.formats.text.delimited import SPACE, split_line, split_lines
 from ewmcp_scip.formats.text.numbers import Numbers, is_number
@@ -24,6 +25,7 @@ _SURE_COMMENT = re.compile(rb"^[ \t]*(?:[#%]|//)(?:[ \t#%=*!-].*)?$", re.M)
 _LIKELY_COMMENT = re.compile(rb"^[ \t]*(?:[#%]|//).*", re.M)
 _END_COMMENT = re.compile(rb'("[^"\n]*"?)|[ \t][#%](?:[ \t].*)?$', re.M)
 _MARKERS = ("#", "%", "//")
+_MISSING = ("", "-", "na", "n/a", "null", "none")
 
 
 @dataclass(frozen=True)
@@ -46,15 +48,26 @@ def usual_width(rows: Iterable[list[str]]) -> int:
     return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
-def sniff(text: Text, options: Options) -> TextTable:
+def cells_of(rows: list[list[str]], j: int) -> list[str]:
+    return [row[j] for row in rows if j < len(row)]
+
+
+def mostly(test: Callable[[str], bool], cells: list[str]) -> bool:
+    """Of the cells that hold a value."""
+    given = [cell for cell in cells if cell.lower() not in _MISSING]
+    return 2 * sum(map(test, given)) > len(given)
+
+
+def sniff(text: Text, options: Options, of_items: bool = False) -> TextTable:
     delimiter = _asked(options.delimiter)
     if hint := _EXCEL_HINT.match(text.data):
         delimiter = delimiter or hint[1].decode()
         text = replace(text, data=b"\n" * hint[0].count(b"\n") + text.data[hint.end() :])
     markers = _MARKERS if options.comments is None else tuple(options.comments)
+    whole = text
     text = _without(_SURE_COMMENT if options.comments is None else _pattern(markers), text, markers)
     sample = [_raw(text, line) for line in _sample(text)]
-    delimiter = delimiter or _best(
+    delimiter = delimiter or (_first_usual if of_items else _best)(
         [line for line in sample if not line.startswith(markers)] or sample
     )
     if delimiter == SPACE and options.comments is None:
@@ -64,7 +77,46 @@ def sniff(text: Text, options: Options) -> TextTable:
         table = _without_likely_comments(table)
     if not table.rows:
         raise text.error(None, "the file has no edges, only comments or empty cells")
+    if options.comments is None and options.header is not False:
+        return _with_marked_header(whole, table, options, of_items)
     return table
+
+
+def _with_marked_header(
+    whole: Text, table: TextTable, options: Options, of_items: bool
+) -> TextTable:
+    """The last comment above the rows may be their header, as in "#node1 node2 score"."""
+    first = next(table.text.lines())
+    above = list(takewhile(lambda line: line.number < first.number, whole.lines()))
+    if not above or not above[-1].text.startswith("#"):
+        return table
+    header = above[-1].text[1:].lstrip(" ")
+    names, top = split_line(header, table.delimiter), table.rows[0]
+    if len(names) != len(top) or (not any(map(is_number, top)) and len(top) > 2):
+        return table
+    asked = {str(name).casefold() for name in (*columns.listed_columns(options), options.weight)}
+    if any(map(is_number, names)):
+        wanted = False
+    elif of_items:
+        wanted = table.delimiter != SPACE or above[-1].text[1] != " " or not is_number(top[0])
+    else:
+        ends, weights = columns.named_ends(names), columns.named_weights(names)
+        # Under three usual names, the rows read the same without them.
+        telling = ends not in (None, (0, 1)) or (len(names) > 3 and bool(ends or weights))
+        wanted = telling or bool(asked & {name.casefold() for name in names})
+    if not (
+        wanted
+        or (
+            len(names) > 2
+            and set(cells_of(table.rows, 0)) <= set(names[1:])
+            and table.rows[0][0] == names[1]
+        )
+    ):
+        return table
+    number = above[-1].number
+    parts = "\n" * (number - 1), header, "\n" * (first.number - number)
+    data = "".join(parts).encode() + table.text.data[first.start :]
+    return _table(replace(table.text, data=data), table.delimiter)
 
 
 def _asked(delimiter: str | None) -> str | None:
@@ -130,6 +182,15 @@ def _best(sample: list[str]) -> str:
         return 2 * len(rows) >= most, 2 * weighted >= max(len(rows), most, 1), alike
 
     return max(_DELIMITERS, key=score)
+
+
+def _first_usual(sample: list[str]) -> str:
+    """The first delimiter that most lines have, since any cell of an item may be a number."""
+    lower = sample[len(sample) // 2 :]
+    usual = (
+        d for d in _DELIMITERS if 2 * sum(len(split_line(s, d)) > 1 for s in lower) > len(lower)
+    )
+    return next(usual, "\t")
 
 
 def _holds_delimiter(word: str) -> bool:

@@ -35,9 +35,10 @@ class Text:
     data: bytes
     guessed_encoding: str | None = None
     unfinished: bool = False  # The last line had no end, as when a file is cut.
+    from_cells: bool = False  # It is CSV that was made of a workbook or of Parquet.
 
     def place(self, line: int | None = None) -> str:
-        return f"{self.name}: " if line is None else f"{self.name}, line {line}: "
+        return f"{self.name}: " if not line else f"{self.name}, line {line}: "
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.place(line)}{cause}")
@@ -87,8 +88,6 @@ def is_count(word: str) -> bool:
 
 
 def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{name}: this is a zip or a workbook; unpack it, or save it as CSV")
     guess = None
     encoding = _marked_encoding(data) or encoding or _evident_encoding(data)
     if encoding:

@@ -12,6 +12,8 @@ from ewmcp_scip.formats.text.decoding import Text, quoted
 from ewmcp_scip.instance import as_weights
 from ewmcp_scip.runtime.arrays import Floats
 
+NO_VALUE = ("", "-", "\u2013", "\u2014", "NA", "na", "N/A", "n/a", "#N/A", "<NA>")
+
 _WIDEST = 40
 _PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)")
@@ -45,6 +47,7 @@ class Numbers:
     text: Text
     mark: str | None = None
     semicolons: bool = False  # The separator of the countries that write decimal commas.
+    what: str = "the weight"
 
     def column(self, cells: Cells) -> Floats:
         negative = cells.codes[cells.starts] == ord("-")
@@ -60,9 +63,9 @@ class Numbers:
         if plain is None and not _NOT_FINITE.fullmatch(word.lower()):
             mark = f" with the decimal mark {self.mark or '.'!r}" if is_number(word) else ""
             cause = f"{quoted(word)} is not a number{mark}" if word else "is missing"
-            raise self.text.error(line, f"the weight {cause}")
+            raise self.text.error(line, f"{self.what} {cause}")
         if plain is None or not math.isfinite(value := float(plain)):
-            raise self.text.error(line, f"the weight {quoted(word)} is not a finite number")
+            raise self.text.error(line, f"{self.what} {quoted(word)} is not a finite number")
         if abs(value) >= 2**53 and (digits := plain.lstrip("+-0")).isdigit():
             as_weights([int(digits) * (-1 if value < 0 else 1)], lambda _: self.text.place(line))
         return value
@@ -95,4 +98,4 @@ class Numbers:
         if usual in word:
             return usual
         cause = f"{quoted(word)} may have decimals or thousands; say which with --decimal . or ,"
-        raise cells.error(doubtful, f"the weight {cause}")
+        raise cells.error(doubtful, f"{self.what} {cause}")

@@ -4,8 +4,10 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from typing import IO, Any
 
 from ewmcp_scip.errors import InputError
@@ -23,6 +25,7 @@ _ARCHIVES: dict[str, tuple[tuple[bytes, ...], Callable[..., Any]]] = {
 
 
 def unpacked(file: IO[Any], name: str, max_bytes: int | None) -> bytes:
+    check_bytes(name, _bytes_left(file), max_bytes)
     data = _drain(file, name, max_bytes)
     for kind, (marks, opener) in _ARCHIVES.items():
         if data.startswith(marks):
@@ -36,21 +39,33 @@ def unpacked(file: IO[Any], name: str, max_bytes: int | None) -> bytes:
     return data
 
 
+def check_bytes(name: str, size: int, max_bytes: int | None, packed: int | None = None) -> None:
+    """Refuse so many bytes, if they are too many, or too many to come from `packed` bytes."""
+    limit = MAX_BYTES if max_bytes is None else max_bytes
+    if size > limit:
+        raise InputError(
+            f"{name}: its size exceeds the limit of {limit:,} bytes; --max-bytes raises it"
+        )
+    if max_bytes is None and packed and size > max(FREE_EXPANSION_BYTES, MAX_EXPANSION * packed):
+        raise InputError(
+            f"{name}: the archive expands over {MAX_EXPANSION} times, which exceeds the limit; "
+            "if it is a real graph, allow its size with --max-bytes"
+        )
+
+
+def _bytes_left(file: IO[Any]) -> int:
+    """As far as it is known without reading."""
+    with suppress(AttributeError, OSError, ValueError):
+        if isinstance(file, io.BufferedReader | io.FileIO):
+            return os.fstat(file.fileno()).st_size - file.tell()
+    return 0
+
+
 def _drain(
     file: IO[Any], name: str, max_bytes: int | None, packed: io.BytesIO | None = None
 ) -> bytes:
-    limit = MAX_BYTES if max_bytes is None else max_bytes
     data = io.BytesIO()
     while chunk := file.read(_CHUNK):
         data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
-        if data.tell() > limit:
-            raise InputError(
-                f"{name}: its size exceeds the limit of {limit:,} bytes; --max-bytes raises it"
-            )
-        guarded = max_bytes is None and data.tell() > FREE_EXPANSION_BYTES
-        if guarded and packed and data.tell() > MAX_EXPANSION * packed.tell():
-            raise InputError(
-                f"{name}: the archive expands over {MAX_EXPANSION} times, which exceeds the limit; "
-                "if it is a real graph, allow its size with --max-bytes"
-            )
+        check_bytes(name, data.tell(), max_bytes, packed.tell() if packed else None)
     return data.getvalue()

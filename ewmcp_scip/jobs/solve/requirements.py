@@ -1,4 +1,4 @@
-"""Which cliques the user asks for: their sizes and rules, and vertices that are forced in or out."""
+"""Which cliques the user asks for: their sizes, their rules, and vertices forced in or out."""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence

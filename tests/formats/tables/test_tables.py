@@ -137,7 +137,7 @@ def test_options_settle_what_the_file_does_not(content, options, edges):
         (",b,1.5\n,c,2\n", "line 1: an end of the edge is missing"),
         ("# nothing\n", "no edges, only comments"),
         ("words\n", "line 1: expected an edge"),
-        ('{"nodes": [], "links": []}', "not in a format that can be read"),
+        ('{"rows": [], "cells": []}', "not in a format that can be read"),
         (b"PK\x03\x04\x14\0", "save it as CSV"),
     ],
 )

@@ -5,11 +5,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ewmcp_scip.formats.attributed.items import Item, listing, lookup
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.parsers import attributed
-from ewmcp_scip.formats.parsers.attributed import Item
-from ewmcp_scip.formats.tables.labels import names_or_ids
 from ewmcp_scip.formats.text.decoding import Text, quoted
 
 START = re.compile(rb"^[ \t]*graph\s*\[", re.I | re.M)
@@ -21,22 +19,17 @@ def parse(text: Text, options: Options) -> Listing:
     vertices, edges, graphs = [], [], []
     for key, line, attributes in _lists(text):
         if key == "node":
-            vertices.append(Item(line, (attributes.get("id"),), attributes))
+            vertices.append(Item(line, (lookup(attributes, "id"),), attributes))
         elif key == "edge":
             edges.append(
-                Item(line, (attributes.get("source"), attributes.get("target")), attributes)
+                Item(line, (lookup(attributes, "source"), lookup(attributes, "target")), attributes)
             )
         elif key == "graph":
             graphs.append(attributes)
     if len(graphs) != 1:
         raise text.error(None, f"expected one 'graph [ ... ]', found {len(graphs)}")
-    ids = attributed.ids(text, vertices)
-    names = [
-        vertex.attributes.get("label") or vertex.attributes.get("name") or number
-        for vertex, number in zip(vertices, ids, strict=True)
-    ]
-    listing = attributed.listing(text, names_or_ids(text, names, ids), vertices, edges, options)
-    return replace(listing, directed=graphs[0].get("directed", "0").lower() not in ("0", "false"))
+    directed = (lookup(graphs[0], "directed") or "0").lower() not in ("0", "false")
+    return replace(listing(text, vertices, edges, ("label", "name"), options), directed=directed)
 
 
 def _tokens(text: Text) -> Iterator[tuple[int, str]]:
@@ -68,7 +61,7 @@ def _lists(text: Text) -> Iterator[tuple[str, int, dict[str, str]]]:
         if value == "[":
             stack.append((key.lower(), line, {}))
         else:
-            stack[-1][2][key.lower()] = _ENTITY.sub(_character, value.strip('"'))
+            stack[-1][2][key] = _ENTITY.sub(_character, value.strip('"'))
     if len(stack) > 1:
         raise text.error(stack[-1][1], "this '[' is not closed; is the file truncated?")
 

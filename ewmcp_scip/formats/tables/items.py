@@ -1,0 +1,144 @@
+"""Tables with one item in each row: points under a metric, or what is known of the vertices."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.tables import columns
+from ewmcp_scip.formats.tables.labels import repeated, typed
+from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, cells_of, mostly, sniff, usual_width
+from ewmcp_scip.formats.text.decoding import Text, is_count, quoted
+from ewmcp_scip.formats.text.delimited import split
+from ewmcp_scip.formats.text.numbers import is_number
+from ewmcp_scip.runtime.arrays import Floats, Ints
+
+
+class ItemTable:
+    """The rows below any title and header. Without a header, `names` are numbers from 1."""
+
+    def __init__(self, text: Text, options: Options, headed_by: Sequence[str] = ()) -> None:
+        table = sniff(text, options, of_items=True)
+        self.text, self._numbers = table.text, table.numbers(options)
+        rows = table.rows
+        lower = rows[len(rows) // 2 :]
+        width = usual_width(lower) or 1
+        numeric = [j for j in range(width) if mostly(is_number, cells_of(lower, j))]
+        first = _below_header(rows, headed_by) or _first_item(rows, width, numeric)
+        if options.header is None and not first and _may_be_header(rows, numeric):
+            if not columns.is_label(rows[0][0]):
+                cause = f"{quoted(' '.join(rows[0]))} may be a header or an item"
+                raise text.error(table.lines[0].number, f"{cause}; say --header or --no-header")
+            first = 1
+        if options.header and not first:
+            first = 1
+        header = rows[first - 1] if first and options.header is not False else []
+        if len(header) == width - 1 > 0 and table.delimiter in " \t" and _names_rows(lower):
+            header = ["", *header]  # R gives its row names no heading.
+        self.headed = len(header) >= width or bool(header and options.header)
+        if first > self.headed:
+            options.note(f"{text.place(table.lines[0].number)}skipped the title")
+        width = len(header) if self.headed else width
+        self.names: Sequence[Hashable] = header if self.headed else range(1, width + 1)
+        self.sample = rows[first:]
+        self._blocks = list(filter(len, split(self.text, table.delimiter, table.line_above(first))))
+        if not self._blocks:
+            raise text.error(None, "the table has no items")
+        for block in self._blocks:
+            block.require(block.counts <= width, f"{width} cells")
+        self.lines = np.concatenate([block.lines for block in self._blocks])
+
+    def words(self, j: int) -> list[str]:
+        found = []
+        for block in self._blocks:
+            words = iter(block[block.counts > j].column(j).words())
+            found += [next(words) if count > j else "" for count in block.counts.tolist()]
+        return found
+
+    def values(self, chosen: list[int], what: str, wanted: Ints | None = None) -> Floats:
+        """The numbers in these columns, of all rows or of the `wanted` ones in the file's order."""
+        numbers, parts = replace(self._numbers, what=what), []
+        for block in self._blocks:
+            rows = block if wanted is None else block[np.isin(block.lines, self.lines[wanted])]
+            rows.require(
+                rows.counts > max(chosen), f"a number in column {self.names[max(chosen)]!r}"
+            )
+            parts.append(numbers.column(rows.columns(*chosen)))
+        return np.concatenate(parts).reshape(-1, len(chosen))
+
+
+def points(text: Text, options: Options) -> tuple[Sequence[Hashable], Floats]:
+    """The labels and the coordinates."""
+    table = ItemTable(text, options)
+    names = table.names
+    numeric = [any(map(is_number, cells_of(table.sample[:20], j))) for j in range(len(names))]
+    numeric[0] = mostly(is_number, cells_of(table.sample, 0))  # Some names may be numbers.
+    said = [j for j, name in enumerate(names) if table.headed and columns.is_label(name)]
+    texts = [j for j, holds in enumerate(numeric) if not holds]
+    for j in said:
+        numeric[j] = False
+    likely = [
+        j
+        for j in sorted({*said, *texts}, key=lambda j: (j not in texts, j))
+        if _tells_apart(table.words(j))
+    ]
+    label, chosen = columns.of_items(names, numeric, likely, options, text.place())
+    values = table.values(chosen, "the coordinate")
+    if options.columns is None and len(values) > 3 and (np.diff(values[:, 0]) == 1).all():
+        advice = "if it holds labels, give --label-attribute"
+        warn(f"{text.place()}the coordinate {names[chosen[0]]!r} counts the rows; {advice}")
+    if label is None:
+        return range(1, len(values) + 1), values
+    if (twice := repeated(words := table.words(label))) is not None:
+        raise text.error(None, f"two items are called {quoted(twice)}")
+    return typed(words), values
+
+
+def _tells_apart(words: list[str]) -> bool:
+    return all(words) and repeated(words) is None
+
+
+def _below_header(rows: list[list[str]], headed_by: Sequence[str]) -> int:
+    """The row below the first that has one of these names, or 0."""
+    wanted = {name.casefold() for name in headed_by}
+    found = (
+        i + 1
+        for i, row in enumerate(rows[:MOST_TITLE_ROWS])
+        if len(row) > 1 and wanted & {cell.casefold() for cell in row}
+    )
+    return next(found, 0)
+
+
+def _first_item(rows: list[list[str]], width: int, numeric: list[int]) -> int:
+    """A faulty item counts too, so that it is refused and never skipped as a title."""
+    for i, row in enumerate(rows[:MOST_TITLE_ROWS]):
+        numbers = sum(is_number(row[j]) for j in numeric if j < len(row))
+        words = sum(bool(row[j]) and not is_number(row[j]) for j in numeric if j < len(row))
+        if not row[0] and len(row) == width and all(each[0] for each in rows[i + 1 :]):
+            return i + 1  # The corner above an index is blank.
+        if numbers and (not words or (len(row) == width and not columns.is_label(row[0]))):
+            return i
+    return next((i + 1 for i, row in enumerate(rows) if len(row) >= width), 0)
+
+
+def _may_be_header(rows: list[list[str]], numeric: list[int]) -> bool:
+    """Columns may be called 0, 1, 2 or 2010, 2015, 2020."""
+    top = [rows[0][j] for j in numeric if j < len(rows[0])]
+    if len(rows) < 2 or len(top) < 2 or not all(map(is_count, top)):
+        return False
+    if 0 not in numeric and columns.is_label(rows[0][0]):
+        return True
+    steps = {int(b) - int(a) for a, b in pairwise(top)}
+    whole = all(is_count(cell) for j in numeric for cell in cells_of(rows[1:], j))
+    counts = top[0] in ("0", "1") and steps == {1} and (len(top) > 3 or not whole)
+    years = all(1800 < int(cell) < 2200 for cell in top) and min(steps) > 0
+    return counts or (years and not all(len(cell) == 4 for cell in cells_of(rows[1:], numeric[0])))
+
+
+def _names_rows(rows: list[list[str]]) -> bool:
+    firsts = cells_of(rows, 0)
+    counted = all(map(is_count, firsts)) and all(int(b) > int(a) for a, b in pairwise(firsts))
+    return counted or not mostly(is_number, firsts)
