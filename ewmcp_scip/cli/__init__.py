@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import re
 import sys
 import threading
 import warnings
@@ -11,9 +12,13 @@ from typing import Annotated, Any
 import typer
 
 from ewmcp_scip import __version__
-from ewmcp_scip.cli import bounds, check, compare, convert, export, generate, solve, study
+from ewmcp_scip.cli import bounds, check, compare, convert, export, generate, optimize, solve, study
 from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.runtime.clock import compilation
+
+_NO_MEMORY = re.compile(
+    "Cannot allocate memory|failed to map segment|can't start new thread|bad_alloc"
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -22,7 +27,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for _module in (solve, bounds, compare, check, study, generate, convert, export):
+for _module in (solve, optimize, bounds, compare, check, study, generate, convert, export):
     app.command(_module.__name__.rpartition(".")[2])(_module.command)
 
 
@@ -64,13 +69,25 @@ def main() -> None:
         print(f"error: {error}", file=sys.stderr)
         _leave(2)
     except Exception as error:
-        if not (isinstance(error, MemoryError | OSError) or hasattr(error, "result")):
+        if _lacks_memory(error):
+            print(f"error: out of memory: {error}".splitlines()[0].rstrip(": "), file=sys.stderr)
+            return _leave(2)
+        if not (isinstance(error, OSError) or hasattr(error, "result")):
             raise
         cause = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
         print(f"error: {cause}", file=sys.stderr)
         _leave(1)
     except SystemExit as stop:
         _leave(stop.code)
+
+
+def _lacks_memory(error: BaseException | None) -> bool:
+    """Loading a library or starting a thread fails in ways of its own, and may be wrapped."""
+    while error is not None:
+        if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
 
 
 def _leave(status: Any) -> None:

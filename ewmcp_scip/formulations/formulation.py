@@ -1,14 +1,15 @@
 """What every formulation gives back, and the parts that they share."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from pyscipopt import Conshdlr, Expr, Model, Sepa, Variable
+from pyscipopt import Conshdlr, Expr, ExprCons, Model, Sepa, Variable
 from pyscipopt.scip import Solution, Term
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.instance import Instance, induced_weight
+from ewmcp_scip.instance import Instance, all_rules, induced_weight
 from ewmcp_scip.runtime.arrays import Bools
 
 Poll = Callable[[], None]
@@ -27,11 +28,15 @@ class Formulation:
 
     @property
     def weight(self) -> Expr:
-        """A linear expression that equals the clique's weight in every feasible solution."""
+        """It equals the clique's weight in every feasible solution. Quadratic without y and w."""
         if self.w is not None:
             return linear([self.w], [1.0])
-        edge_weights = self.instance.edges()[2].tolist() if self.y else []
-        return linear([*self.x, *self.y], self.instance.vertex_weights.tolist() + edge_weights)
+        tails, heads, weights = (part.tolist() for part in self.instance.edges())
+        own = linear(self.x, self.instance.vertex_weights.tolist())
+        if self.y:
+            return own + linear(self.y, weights)
+        edges = zip(tails, heads, weights, strict=True)
+        return own + Expr({Term(self.x[u], self.x[v]): c for u, v, c in edges if c})
 
     def values(self, vertices: Iterable[int]) -> Iterator[tuple[Variable, float]]:
         """The variables that are not zero for this clique, with their values."""
@@ -81,6 +86,15 @@ def weight_range(model: Model, instance: Instance) -> tuple[float, float]:
             "scale the weights down"
         )
     return low, high
+
+
+def add_rules(model: Model, instance: Instance, x: Sequence[Variable], prefix: str) -> None:
+    """Rows for the size and the rules that the instance brings."""
+    for number, rule in enumerate(all_rules(instance)):
+        sides = (side if math.isfinite(side) else None for side in (rule.lower, rule.upper))
+        name = "size" if number == 0 and instance.clique_size is not None else f"rule{number}"
+        if math.isfinite(rule.lower) or math.isfinite(rule.upper):
+            model.addCons(ExprCons(linear(x, rule.coefficients.tolist()), *sides), prefix + name)
 
 
 def vertex_variables(model: Model, instance: Instance, prefix: str, poll: Poll) -> list[Variable]:

@@ -1,11 +1,12 @@
 """Maximal independent sets as rows: a cover of the non-edges, and cuts for an LP solution."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from pyscipopt import SCIP_RESULT, Model, Sepa, Variable
 
+from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Bools, Floats
 
@@ -18,6 +19,18 @@ def non_edges(instance: Instance) -> Bools:
     apart = ~np.eye(instance.n, dtype=bool)
     apart[np.repeat(np.arange(instance.n), instance.degrees), instance.indices] = False
     return apart
+
+
+def clique_vertices(instance: Instance, labels: Iterable[Hashable]) -> list[int]:
+    """The positions of a user's start, which must be a clique."""
+    if not isinstance(labels, Iterable):
+        raise InputError(f"a start must be a list of labels, not {labels!r}")
+    vertices = np.unique(instance.vertices(labels))
+    chosen = instance.subgraph(vertices)
+    for pair in np.argwhere(non_edges(chosen))[:1]:
+        u, v = (chosen.labels[end] for end in pair)
+        raise InputError(f"the start is no clique: {u!r} and {v!r} are not adjacent")
+    return vertices.tolist()
 
 
 def cover_non_edges(instance: Instance, uncovered: Bools | None = None) -> Iterator[list[int]]:

@@ -4,6 +4,9 @@ SCIP copies no Python plugin. Without this, the copy would solve to a wrong opti
 """
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from pyscipopt import SCIP_STAGE, Conshdlr, Constraint, Variable
@@ -13,6 +16,17 @@ from ewmcp_scip.errors import InputError
 _CURE = "give add_clique the formulation f1, f11 or sets"
 _MARKER = "compact_clique_cannot_be_written__use_formulation_f1_f11_or_sets"
 _INERT = dict.fromkeys(("separate", "enforce", "check", "propagate"), False)
+_is_private = ContextVar("is_private", default=False)
+
+
+@contextmanager
+def unsealed() -> Iterator[None]:
+    """Allow a copy or a file whose maker knows that it lacks the handler."""
+    token = _is_private.set(True)
+    try:
+        yield
+    finally:
+        _is_private.reset(token)
 
 
 def is_marker(constraint: Constraint) -> bool:
@@ -50,13 +64,13 @@ class Sealed(Conshdlr):
             self.model.addCons(row, f"compact\n{_MARKER}", initial=False, propagate=False)
 
     def conscopy(self) -> None:
-        if self.markers and not self._is_solving():
+        if self.markers and not _is_private.get() and not self._is_solving():
             raise InputError(
                 f"a compact clique is lost in a copy of the model, as in solveConcurrent(); {_CURE}"
             )
 
     def consprint(self, constraint: Any) -> None:
-        if self.markers:
+        if self.markers and not _is_private.get():
             raise InputError(f"a compact clique cannot be written; {_CURE}, or use ew.export")
 
     def _is_solving(self) -> bool:

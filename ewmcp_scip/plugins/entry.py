@@ -1,16 +1,15 @@
 """The two ways in: `add_clique` makes the variables, and `attach` takes the user's."""
 
 from collections.abc import Iterable
-from typing import Any, Unpack
+from typing import Any, Unpack, overload
 
 from pyscipopt import Model
 
+from ewmcp_scip.cpsat import CpSatHandle, CpSatModel, is_cp_sat
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
-from ewmcp_scip.formulations import Formulation, formulate
-from ewmcp_scip.formulations.compact import handler_name
-from ewmcp_scip.formulations.formulation import Poll, linear
-from ewmcp_scip.formulations.independent_sets import cuts_name
+from ewmcp_scip.formulations import Formulation
+from ewmcp_scip.formulations.formulation import Poll, add_rules
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.analysis.links import Links
@@ -22,6 +21,7 @@ from ewmcp_scip.plugins.callbacks.propagator import Propagator
 from ewmcp_scip.plugins.callbacks.relaxator import Relaxator
 from ewmcp_scip.plugins.callbacks.separator import Separator
 from ewmcp_scip.plugins.callbacks.subtree_search import SubtreeSearch
+from ewmcp_scip.plugins.finding.cliques import find_cliques
 from ewmcp_scip.plugins.handle import CliqueHandle
 from ewmcp_scip.plugins.member import Member
 from ewmcp_scip.plugins.session import Session
@@ -38,7 +38,15 @@ _BY_NAME: dict[str, tuple[type[Plugin], ...]] = {
 }
 
 
-@takes_graph
+@overload
+def add_clique(
+    model: CpSatModel,
+    graph: Any,
+    *,
+    precision: float | None = None,
+    **reading: Unpack[ReaderOptions],
+) -> CpSatHandle: ...
+@overload
 def add_clique(
     model: Model,
     graph: Any,
@@ -47,17 +55,29 @@ def add_clique(
     *,
     tune: bool = True,
     **reading: Unpack[ReaderOptions],
-) -> CliqueHandle:
+) -> CliqueHandle: ...
+@takes_graph
+def add_clique(
+    model: Model | CpSatModel,
+    graph: Any,
+    formulation: str = "compact",
+    plugins: Choice = "all",
+    *,
+    tune: bool = True,
+    precision: float | None = None,
+    **reading: Unpack[ReaderOptions],
+) -> CliqueHandle | CpSatHandle:
     """Add variables that choose a clique of `graph`, and the plugins that make it quick to solve.
 
     The objective is left alone: use the handle's `x` and `weight` in it, or in constraints.
 
     Args:
-        model: A model that is not being solved.
-        graph: Anything that `as_instance` takes. Its `clique_size`, if any, becomes a row.
+        model: A SCIP model that is not being solved, or a CP-SAT `CpModel`.
+        graph: Anything that `as_instance` takes. Its `clique_size` and `rules` become rows.
         formulation: "compact", "f1", "f11" or "sets".
         plugins: "all", "bounds", "none", or a list of plugins and their names.
         tune: Whether a solve may switch off SCIP's LP and presolve where they only cost time.
+        precision: For CP-SAT, which needs whole numbers: the unit to which weights are rounded.
         **reading: How to read the graph, as in `as_instance`.
 
     Returns:
@@ -78,6 +98,14 @@ def add_clique(
         >>> clique.members()
         ['c', 'd']
     """
+    if is_cp_sat(model):
+        if (formulation, plugins, tune) != ("compact", "all", True):
+            raise InputError(
+                "formulation, plugins and tune are for SCIP; CP-SAT has no such choice"
+            )
+        return CpSatHandle(model, as_instance(graph, **reading), precision)
+    if precision is not None:
+        raise InputError("precision is for CP-SAT; SCIP takes real weights as they are")
     check_editable(model)
     added, handle = extend(model, as_instance(graph, **reading), formulation, plugins, tune)
     if added.handler is not None:
@@ -95,43 +123,53 @@ def extend(
 ) -> tuple[Formulation, CliqueHandle]:
     """`add_clique` for callers within the package, who may stop the building through `poll`."""
     chosen, session = _make_plugins(plugins), Session.of(model)
-    prefix = session.new_prefix()
-    added = formulate(model, instance, formulation, prefix=prefix, poll=poll)
-    if instance.clique_size is not None:
-        model.addCons(linear(added.x, [1] * instance.n) == instance.clique_size, f"{prefix}size")
-    if added.separator is not None:
-        added.separator.active = False  # Until a solve has found its variables and rows in place.
-    session.names |= {handler_name(prefix), cuts_name(prefix)}
-    session.enroll(member := Member(added, prefix, tune, []), chosen)
-    return added, CliqueHandle(session, member)
+    member = session.add(instance, formulation, chosen, tune, poll)
+    return member.formulation, CliqueHandle(session, member)
 
 
-@takes_graph
+@overload
+def attach(model: Model, *, plugins: Choice = "all", tune: bool = True) -> list[CliqueHandle]: ...
+@overload
 def attach(
     model: Model,
     graph: Any,
     x: Any,
-    y: Any,
+    y: Any = None,
     plugins: Choice = "all",
     *,
     tune: bool = True,
     **reading: Unpack[ReaderOptions],
-) -> CliqueHandle:
-    """Give the plugins to a model that has its own variables for a clique of `graph`.
+) -> CliqueHandle: ...
+@takes_graph
+def attach(
+    model: Model,
+    graph: Any = None,
+    x: Any = None,
+    y: Any = None,
+    plugins: Choice = "all",
+    *,
+    tune: bool = True,
+    **reading: Unpack[ReaderOptions],
+) -> CliqueHandle | list[CliqueHandle]:
+    """Give the plugins to a model that has its own variables for a clique.
 
-    Rows are added wherever the model does not yet make x a clique and y the product of its ends.
+    With the model alone, its cliques are found, and nothing in it is changed. With a graph, rows
+    are added wherever the model does not yet make x a clique and y the product of its ends, and
+    for the graph's size and rules.
 
     Args:
         model: A model that is not being solved.
         graph: Anything that `as_instance` takes.
-        x: A binary variable for each vertex, by label.
-        y: A variable for each edge, by the pair of its labels in either order.
+        x: A binary variable for each vertex: a mapping by label, a list or an array.
+        y: A variable for each edge: a mapping by the pair of its labels in either order, a square
+            array, or a list in the order of `Instance.edges()`. None if the model has products.
         plugins: As for `add_clique`.
         tune: As for `add_clique`.
         **reading: How to read the graph, as in `as_instance`.
 
     Returns:
-        The handle, which counts the rows that were added.
+        A `CliqueHandle`. Without a graph, a list with one for each clique that was found, whose
+        labels are the names of its variables.
 
     Raises:
         InputError: The graph, a variable or an option is wrong, or the model cannot be changed now.
@@ -151,16 +189,34 @@ def attach(
         ['b', 'c']
     """
     check_editable(model)
+    if graph is None:
+        if x is not None or y is not None or reading:
+            raise InputError("x, y and reader options need a graph; attach(model) needs none")
+        return _attach_found(model, plugins, tune)
+    if x is None:
+        raise InputError("a graph needs x, its binary variables; attach(model) needs neither")
     instance, chosen = as_instance(graph, **reading), _make_plugins(plugins)
     session = Session.of(model)
     attached = [member.formulation for member in session.members]
     theirs = users_formulation(model, instance, x, y, attached)
     rows_before, prefix = model.getNConss(), session.new_prefix()
     lifting = Links(LinearModel.read(model), theirs).add_missing(model, prefix)
-    for variable in theirs.x:
+    add_rules(model, instance, theirs.x, prefix)
+    for variable in [] if y is None else theirs.x:
         model.markDoNotMultaggrVar(variable)  # Its local bounds would go stale.
-    session.enroll(member := Member(theirs, prefix, tune, lifting), chosen)
+    session.enroll(member := Member(theirs, prefix, tune, lifting, is_hidden=y is None), chosen)
     return CliqueHandle(session, member, model.getNConss() - rows_before)
+
+
+def _attach_found(model: Model, plugins: Choice, tune: bool) -> list[CliqueHandle]:
+    chosen, handles = _make_plugins(plugins), []
+    taken = [v for member in Session.members_of(model) for v in member.formulation.x]
+    for clique in find_cliques(model, taken):
+        session = Session.of(model)
+        member = Member(clique, session.new_prefix(), tune, [], is_hidden=True)
+        session.enroll(member, [p.stand_in(False) for p in chosen] if handles else chosen)
+        handles.append(CliqueHandle(session, member))
+    return handles
 
 
 def _make_plugins(choice: Choice) -> list[Plugin]:

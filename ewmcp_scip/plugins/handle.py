@@ -1,7 +1,7 @@
 """What `attach` and `add_clique` return."""
 
 import textwrap
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ from pyscipopt import SCIP_STAGE, Expr, Variable
 from pyscipopt.scip import Solution
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.formulations.independent_sets import clique_vertices
 from ewmcp_scip.plugins.analysis.validation import check_alive, check_editable
 from ewmcp_scip.plugins.callbacks.plugin import Statistics
 from ewmcp_scip.plugins.callbacks.relaxator import BoundFunction, Relaxator
@@ -43,6 +44,11 @@ class CliqueHandle:
         self.instance = self._formulation.instance
         self.rows_added = rows_added
 
+    def __repr__(self) -> str:
+        names = [variable.name for variable in self._formulation.x if variable.ptr()]
+        shown = ", ".join(names[:3] + ["..."] * (len(names) > 3))
+        return f"CliqueHandle({self.instance.n} vertices, {self.instance.m} edges, x: {shown})"
+
     @cached_property
     def x(self) -> dict[Hashable, Variable]:
         """The binary variable of each vertex, by label."""
@@ -50,14 +56,14 @@ class CliqueHandle:
 
     @cached_property
     def y(self) -> dict[tuple[Hashable, Hashable], Variable]:
-        """The variable of each edge, by its ends' labels. The compact formulation has none."""
+        """The variable of each edge, by its ends' labels, if they were made or given."""
         labels, (tails, heads, _) = self.instance.labels, self.instance.edges()
         edges = zip(tails.tolist(), heads.tolist(), self._formulation.y, strict=False)
         return {(labels[u], labels[v]): y for u, v, y in edges}
 
     @property
     def weight(self) -> Expr:
-        """A linear expression that equals the clique's weight in every feasible solution."""
+        """The clique's weight in any solution: linear, but quadratic after `attach` without y."""
         return self._formulation.weight
 
     @property
@@ -96,6 +102,21 @@ class CliqueHandle:
                 )
         return [label for label, x in self.x.items() if x.ptr() and solution[x] > 0.5]
 
+    def set_start(self, labels: Iterable[Hashable]) -> None:
+        """Begin the next solve with this clique, and with the best values of the other variables.
+
+        A start that the model's constraints forbid is ignored.
+
+        Args:
+            labels: The vertices of a clique.
+
+        Raises:
+            InputError: They are no clique of the graph, or the model cannot be changed now.
+        """
+        check_editable(self._model)
+        self._check_present()
+        self._member.start = clique_vertices(self.instance, labels)
+
     def optimize(self) -> None:
         """`model.optimize()`, except that an exception in a plugin is raised, not printed."""
         self._check_present()
@@ -127,6 +148,8 @@ class CliqueHandle:
             lines.append(
                 f"{key:<10}{counts}{statistics.seconds:>10.3f}  {statistics.note}".rstrip()
             )
+        if turns := [f"{each.name} {each.seconds:.3f} s" for each in self._session.runners]:
+            lines.append(f"turns: {', '.join(turns)}")
         changes = ", ".join(f"{name}={value}" for name, value in self.parameters.items())
         lines += textwrap.wrap(f"changed: {changes or 'no parameter'}", 100)
         return "\n".join(lines)

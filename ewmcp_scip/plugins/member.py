@@ -18,7 +18,9 @@ class Member:
     prefix: str
     tune: bool
     lifting: list[Constraint]  # The rows `y >= x[u] + x[v] - 1` that `attach` added.
+    is_hidden: bool = False  # It has no y and no weight variable: its plugins work on a twin.
     plugins: dict[str, Plugin] = field(default_factory=dict)
+    start: list[int] | None = None  # For the next solve.
 
     def mark(self, model: Model) -> None:
         """After `freeProb` new variables take the old addresses, and even the old Python objects.
@@ -39,6 +41,14 @@ class Member:
     def variables(self) -> list[Variable]:
         x, w = self.formulation.x, self.formulation.w
         return [*x] if w is None else [w, *x]
+
+    def start_values(self) -> list[tuple[Variable, float]]:
+        """What a start fixes. A compact clique without one is empty: no copy could choose it."""
+        formulation = self.formulation
+        if self.start is None and formulation.w is None:
+            return []
+        zeros = [(variable, 0.0) for variable in (*self.variables, *formulation.y)]
+        return zeros + list(formulation.values(self.start or []))
 
     @property
     def replaces_lp(self) -> bool:

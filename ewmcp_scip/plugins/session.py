@@ -6,18 +6,30 @@ from weakref import WeakValueDictionary
 
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr, Model
 
+from ewmcp_scip.formulations import Formulation, formulate
+from ewmcp_scip.formulations.compact import handler_name
+from ewmcp_scip.formulations.formulation import Poll, add_rules
+from ewmcp_scip.formulations.independent_sets import cuts_name
+from ewmcp_scip.formulations.submitting import submit
+from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.analysis.links import Links
 from ewmcp_scip.plugins.callbacks.plugin import Plugin
+from ewmcp_scip.plugins.lineup import Lineup
 from ewmcp_scip.plugins.member import Member
+from ewmcp_scip.plugins.race.referee import Race, Referee
+from ewmcp_scip.plugins.race.schedule import Runner
+from ewmcp_scip.plugins.race.turns import Turn
 from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.scip.private import complete
 from ewmcp_scip.plugins.scip.tuning import Tuning, plugin_kinds
 from ewmcp_scip.plugins.solving.cliques import CliqueModel
 from ewmcp_scip.plugins.solving.state import Solving
-from ewmcp_scip.plugins.warm_up import sample_of, warm_up_nodes
+from ewmcp_scip.plugins.warm_up import warm_up
 
 _EVENTS = SCIP_EVENTTYPE.NODEFOCUSED | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.BESTSOLFOUND
-_TUNING = "ewmcp_tuning"
+_TUNING, _REFEREE = "ewmcp_tuning", "ewmcp_referee"
+_CHANGED = "a variable or row that defines the clique has since been changed or deleted"
 
 
 class Session(Eventhdlr):
@@ -29,7 +41,12 @@ class Session(Eventhdlr):
     def __init__(self, model: Model) -> None:
         self.guard, self.tuning = Guard.of(model), Tuning()
         self.members: list[Member] = []  # Of the model's present problem.
-        self.names = {_TUNING}  # Of our plugins in SCIP, which outlive their problem.
+        self.names = {_TUNING, _REFEREE}  # Of our plugins in SCIP, which outlive their problem.
+        self.referee = Referee(self.guard)
+        self.referee.before_presolve = self._submit_starts
+        self.runners: list[Runner] = []  # Of the latest solve's race.
+        self.is_ours = False  # No user can change the model during a solve.
+        self._is_twin = False
         self._numbers = itertools.count(1)
         self._solving: Solving | None = None
 
@@ -39,8 +56,14 @@ class Session(Eventhdlr):
             session = cls._of_model[id(model)] = cls(model)
             model.includeEventhdlr(session, "ewmcp_session", "reads the model for the cliques")
             session.tuning.include(model, _TUNING)
+            session.referee.include(model, _REFEREE)
         session.forget_freed()
         return session
+
+    @classmethod
+    def members_of(cls, model: Model) -> list[Member]:
+        """Without giving the model a session."""
+        return cls.of(model).members if id(model) in cls._of_model else []
 
     def forget_freed(self) -> None:
         """Drop the cliques of an earlier problem. SCIP keeps their plugins, which now idle."""
@@ -55,6 +78,24 @@ class Session(Eventhdlr):
         taken = {name.partition("_")[0] for name in names if name.startswith("clique")}
         return next(name for k in self._numbers if (name := f"clique{k}") not in taken) + "_"
 
+    def add(
+        self,
+        instance: Instance,
+        formulation: str,
+        plugins: list[Plugin],
+        tune: bool = True,
+        poll: Poll = lambda: None,
+    ) -> Member:
+        """Write a clique into the model, and enroll it."""
+        prefix = self.new_prefix()
+        added = formulate(self.model, instance, formulation, prefix=prefix, poll=poll)
+        add_rules(self.model, instance, added.x, prefix)
+        if added.separator is not None:
+            added.separator.active = False  # Until a solve finds its variables and rows in place.
+        self.names |= {handler_name(prefix), cuts_name(prefix)}
+        self.enroll(member := Member(added, prefix, tune, []), plugins)
+        return member
+
     def enroll(self, member: Member, plugins: list[Plugin]) -> None:
         member.mark(self.model)
         self.members.append(member)
@@ -64,14 +105,13 @@ class Session(Eventhdlr):
             self.include(member, plugin)
 
     def include(self, member: Member, plugin: Plugin) -> None:
-        sample = sample_of(member.formulation.instance)
-        if not member.plugins:
-            warm_up_nodes(sample)
-        plugin.warm_up(sample)
+        if not self._is_twin:  # Its plugins stand in for some that are warm.
+            warm_up(member.formulation.instance, plugin)
         member.plugins[plugin.key] = plugin
         plugin.guard, plugin.team = self.guard, member.plugins
-        self.names.add(name := member.prefix + plugin.key)
-        plugin.include(self.model, name, self.members.index(member))
+        if not member.is_hidden:
+            self.names.add(name := member.prefix + plugin.key)
+            plugin.include(self.model, name, self.members.index(member))
 
     def eventinit(self) -> None:
         self.guard.error, self.tuning.changes = None, {}
@@ -83,7 +123,9 @@ class Session(Eventhdlr):
             self._solving.objective_map = None
 
     def eventexit(self) -> None:
-        self._solving = None
+        if self.referee.race is not None:
+            self.referee.race.end()
+        self._solving = self.referee.race = None
         for member in self.members:
             member.end_solve()
         self.tuning.end_solve()
@@ -108,14 +150,25 @@ class Session(Eventhdlr):
 
     def _begin(self) -> None:
         self.forget_freed()
+        self.runners = []
         for member in self.members:
             if handler := member.formulation.handler:
                 handler.check_variables()
         needed = any(member.plugins or member.formulation.separator for member in self.members)
         obstacle = self._read_model() if needed else ""
-        parts = self._solving.clique_model.parts if self._solving else [None] * len(self.members)
-        for member, part in zip(self.members, parts, strict=True):
-            member.begin_solve(self._solving, part, obstacle)
+        parts = iter(self._solving.clique_model.parts if self._solving else ())
+        for member in self.members:
+            member.begin_solve(
+                self._solving, None if member.is_hidden else next(parts, None), obstacle
+            )
+
+    def _submit_starts(self) -> None:
+        if any(member.start is not None for member in self.members):
+            fixed = [pair for member in self.members for pair in member.start_values()]
+            for member in self.members:
+                member.start = None
+            if values := complete(self.model, fixed, original=True):
+                submit(self.model, values)
 
     def _read_model(self) -> str:
         """Prepare the solve, or say why no plugin can help."""
@@ -127,16 +180,41 @@ class Session(Eventhdlr):
             return "reoptimisation and exact solving are not supported"
         if model.getParam("constraints/countsols/active"):
             return "counting needs every solution, not only the best"
-        linear = LinearModel.read(model)
-        cliques = [Links(linear, member.formulation) for member in self.members]
-        if not all(links.intact for links in cliques):
-            return "a variable or row that defines the clique has since been changed or deleted"
-        if any(member.plugins for member in self.members):
-            self._solving = Solving(
-                model, CliqueModel(linear, cliques, model.feastol()), self.tuning
-            )
-            self._tune(self._solving, linear, cliques, theirs)
+        hidden = [member for member in self.members if member.is_hidden]
+        members = [member for member in self.members if not member.is_hidden]
+        if members:
+            linear = LinearModel.read(model)
+            cliques = [Links(linear, member.formulation) for member in members]
+            if not all(links.intact for links in cliques):
+                return _CHANGED
+            if any(member.plugins for member in members):
+                mode = True if self._is_twin else False if hidden else None
+                clique_model = CliqueModel(linear, cliques, model.feastol())
+                self._solving = Solving(model, clique_model, self.tuning, mode)
+                self._solving.is_decided = self.referee.is_decided
+                if not hidden:
+                    self._tune(self._solving, linear, cliques, theirs)
+        if hidden:
+            linear = LinearModel.read(model, products=True)
+            x = linear.columns(v for member in hidden for v in member.formulation.x)
+            if (x < 0).any() or not linear.binary(x).all():
+                return _CHANGED
+        if self.members and not self._is_twin:
+            self._start_race(linear)
         return ""
+
+    def _start_race(self, linear: LinearModel) -> None:
+        turn, is_linear = Turn(self.model), linear.other_kinds <= self.names
+        lineup = Lineup(turn, linear, self.members, self._solving)
+        if schedule := lineup.schedule(is_linear, self._add_to_twin):
+            self.referee.race = Race(turn, linear, schedule, self.is_ours)
+            self.runners = schedule.runners
+
+    @classmethod
+    def _add_to_twin(cls, twin: Model, graph: Instance, plugins: list[Plugin]) -> Formulation:
+        session = cls.of(twin)
+        session._is_twin = True
+        return session.add(graph, "compact", plugins).formulation
 
     def _tune(
         self, solving: Solving, linear: LinearModel, cliques: list[Links], theirs: set[str]

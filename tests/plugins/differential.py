@@ -14,16 +14,18 @@ import numpy as np
 from pyscipopt import SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, Model
 
 import ewmcp_scip as ew
+from ewmcp_scip.plugins.race import schedule
 from ewmcp_scip.plugins.solving import shared_rows
 from tests.plugins.enumerated import KINDS, LINEAR, Table, inequality
 from tests.plugins.helpers import quiet_model
-from tests.plugins.linear_models import ENTRIES, SINGLES, RestartOnce, by_hand
-from tests.support import random_instance
+from tests.plugins.linear_models import ENTRIES, SINGLES, RestartOnce, by_hand, by_products
+from tests.support import all_cliques, random_instance
 
 PLUGINS = ["all"] * 6 + ["bounds"] * 3 + ["none", *SINGLES]
 EMPHASES = ["CPSOLVER", "EASYCIP", "FEASIBILITY", "HARDLP", "OPTIMALITY", "COUNTER", "NUMERICS"]
 EMPHASES += ["PHASEFEAS", "PHASEIMPROVE", "PHASEPROOF", "BENCHMARK"]
 WEIGHTS = ["positive", "positive", "signed", "real", "equal", "zeros", "negative"]
+WAYS = ["mapping", "arrays", "found", "found", "products", "found products"]  # For `attach`.
 STEPS = ["solve", "add", "delete", "aim", "resume", "cut in", "free", "read", "copy"]
 
 
@@ -36,6 +38,7 @@ class Story:
 
     def __init__(self, seed, plain=False):
         self.seed, self.plain, self.rng = seed, plain, np.random.default_rng(seed)
+        self.extras = np.random.default_rng([seed, 1])
         self.model, self.kinds, self.log, self.statuses = quiet_model(), set(), [], []
 
     def tell(self):
@@ -43,7 +46,10 @@ class Story:
         self._choose_settings()
         self._build()
         last = "concurrent" if rng.random() < 0.1 else "solve"
-        with mock.patch.object(shared_rows, "_MANY_VARIABLES", rng.choice([2, 16])):
+        with (  # Let small models take the paths of large ones too.
+            mock.patch.object(shared_rows, "_MANY_VARIABLES", rng.choice([2, 16])),
+            mock.patch.object(schedule, "_HEAD_START", self.extras.choice([0.15, -100])),
+        ):
             for step in [*rng.choice(STEPS, rng.integers(3)), last]:
                 self.log.append(str(step))
                 getattr(self, f"_{step.replace(' ', '_')}")()
@@ -72,7 +78,9 @@ class Story:
         self.instance = random_instance(rng.integers(2**31), n, density, kind, own)
         self.entry = str(rng.choice(ENTRIES))
         self.options = {"plugins": str(rng.choice(PLUGINS)), "tune": bool(rng.random() < 0.8)}
-        self.log.append(f"{self.entry} {self.options}")
+        self.way = str(self.extras.choice(WAYS)) if self.entry == "attach" else "mapping"
+        self.log.append(f"{self.entry} {self.way} {self.options}")
+        self.handles = []
         self.cliques = [self._clique() for _ in range(count)]
         self.table = Table(rng, self.model, self.instance, self.cliques)
         self.menu = list(LINEAR if rng.random() < 0.25 else KINDS)
@@ -85,18 +93,35 @@ class Story:
         for _ in range(rng.integers(5)):
             self._add_kind()
         self.table.set_objective()
+        if "found" in self.way and not self.plain:
+            self.handles = ew.attach(self.model, **self.options)
+        for handle in self.handles if self.extras.random() < 0.25 else ():
+            self.log.append("start")
+            cliques = [vertices for _, vertices in all_cliques(handle.instance)]
+            vertices = cliques[self.extras.integers(len(cliques))]
+            handle.set_start(handle.instance.labels[v] for v in vertices)
 
     def _clique(self):
         model, instance, rng = self.model, self.instance, np.random.default_rng(self.seed)
-        if self.plain:
+        if "products" in self.way:
+            clique = by_products(model, instance)
+            if self.way == "products" and not self.plain:
+                self.handles.append(ew.attach(model, instance, clique.x, **self.options))
+        elif self.plain:
             clique = by_hand(model, instance)
             clique.y = {} if self.entry == "compact" else clique.y
         elif self.entry.startswith("attach"):
             share = 1 if self.entry == "attach" else rng.choice([0, 0.7])
             clique = by_hand(model, instance, lambda: rng.random() < share, rng.choice(["B", "C"]))
-            ew.attach(model, instance, clique.x, clique.y, **self.options)
+            x, y = clique.x, clique.y
+            if self.way == "arrays":
+                x, y = np.array([*x.values()], object), [*y.values()]
+            if self.way != "found":
+                self.handles.append(ew.attach(model, instance, x, y, **self.options))
         else:
-            clique = ew.add_clique(model, instance, self.entry, **self.options)
+            self.handles.append(
+                clique := ew.add_clique(model, instance, self.entry, **self.options)
+            )
         return clique
 
     def _add_kind(self):
@@ -168,7 +193,8 @@ class Story:
     def _read(self):
         """The model's own file replaces it, is solved with and without plugins, and gives way."""
         model = self.model
-        if self.entry != "compact" and self.kinds.isdisjoint(["disjunction", "cumulative"]):
+        has_y = self.entry != "compact" and "products" not in self.way
+        if has_y and self.kinds.isdisjoint(["disjunction", "cumulative"]):
             names = [
                 [{key: v.name for key, v in variables.items()} for variables in (each.x, each.y)]
                 for each in self.cliques
@@ -193,7 +219,7 @@ class Story:
 
     def _concurrent(self):
         """Only as the last step, since SCIP cannot solve a model again after this."""
-        if self.entry == "compact" or not self.kinds <= LINEAR.keys():
+        if self.entry == "compact" or "products" in self.way or not self.kinds <= LINEAR.keys():
             self._solve()
         else:
             self.model.solveConcurrent()
@@ -213,7 +239,7 @@ def long_run(seeds):
                 verdict = Story(seed, plain=True).tell() and "DIFFERENT"
             counts[verdict] += 1
             print(verdict, seed, repr(error), flush=True)
-        counts.update([*story.kinds, "models"], solves=len(story.statuses))
+        counts.update([*story.kinds, story.way, "models"], solves=len(story.statuses))
     return counts
 
 

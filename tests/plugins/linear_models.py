@@ -41,6 +41,18 @@ def by_hand(model, instance, keep=lambda: True, vtype="B"):
     return Clique(instance, x, y, weight + dot(instance.vertex_weights, x))
 
 
+def by_products(model, instance):
+    """No y: a variable equals the quadratic weight."""
+    x, weight = {v: model.addVar(vtype="B") for v in range(instance.n)}, model.addVar(lb=None)
+    edges = {(u, v): c for u, v, c in zip(*(a.tolist() for a in instance.edges()), strict=True)}
+    model.addConss(
+        [x[u] + x[v] <= 1 for u, v in itertools.combinations(x, 2) if (u, v) not in edges]
+    )
+    products = quicksum(c * x[u] * x[v] for (u, v), c in edges.items())
+    model.addCons(weight == products + dot(instance.vertex_weights, x))
+    return Clique(instance, x, {}, weight + 0)
+
+
 def dot(coefficients, variables):
     return quicksum(float(c) * v for c, v in zip(coefficients, variables.values(), strict=True))
 

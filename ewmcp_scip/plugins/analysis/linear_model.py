@@ -1,13 +1,16 @@
 """The linear part of the user's original model, as arrays."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
-from pyscipopt import Model, Variable
+from pyscipopt import Constraint, Model, Variable
 from scipy.sparse import csr_array, hstack, vstack
 
+from ewmcp_scip.formulations.formulation import is_binary
 from ewmcp_scip.formulations.sealing import is_marker
+from ewmcp_scip.plugins.scip.quadratics import Monomial, read_quadratics
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
 
@@ -25,26 +28,34 @@ class LinearModel:
     integer: Bools
     matrix: csr_array
     sides: Floats
+    sources: Ints  # The two sides of one constraint have the same number here.
     is_whole_model: bool  # No constraint was left out.
     other_kinds: set[str]  # The handlers of those that are not plain rows.
+    linearized: set[str]  # The handlers of those that were read as rows with products.
     sign: float  # -1 where the user minimises.
     gains: Floats
     offset: float
 
     @classmethod
-    def read(cls, model: Model) -> "LinearModel":
+    def read(cls, model: Model, products: bool = False) -> "LinearModel":
+        """With `products`, each product of two binaries is a column after those of `variables`."""
         variables = model.getVars()
         column_of = {variable.ptr(): column for column, variable in enumerate(variables)}
+        reader = _Reader(model, variables, column_of, products)
+        for place, constraint in enumerate(model.getConss(transformed=False)):
+            reader.read(place, constraint)
         sign = 1.0 if model.getObjectiveSense() == "maximize" else -1.0
+        zeros, ones = [0.0] * len(reader.pairs), [True] * len(reader.pairs)
         return cls(
             variables,
             column_of,
-            with_infinities(model, np.array([v.getLbOriginal() for v in variables])),
-            with_infinities(model, np.array([v.getUbOriginal() for v in variables])),
-            np.array([v.vtype() in ("BINARY", "INTEGER") for v in variables], bool),
-            *_read_rows(model, column_of),
+            with_infinities(model, np.array([v.getLbOriginal() for v in variables] + zeros)),
+            with_infinities(model, np.array([v.getUbOriginal() for v in variables] + ones, float)),
+            np.array([v.vtype() in ("BINARY", "INTEGER") for v in variables] + ones, bool),
+            *reader.rows(),
+            reader.linearized,
             sign,
-            sign * np.array([v.getObj() for v in variables]),
+            sign * np.array([v.getObj() for v in variables] + zeros),
             sign * model.getObjoffset(),
         )
 
@@ -52,8 +63,28 @@ class LinearModel:
         """The column of each variable, or -1 if the model does not have it."""
         return np.array([self.column_of.get(v.ptr(), -1) for v in variables], np.int64)
 
+    def with_rows(self, wanted: Bools) -> "LinearModel":
+        rows = np.flatnonzero(wanted)
+        return replace(
+            self, matrix=self.matrix[rows], sides=self.sides[rows], sources=self.sources[rows]
+        )
+
     def binary(self, columns: Ints) -> Bools:
         return self.integer[columns] & (self.lower[columns] >= 0) & (self.upper[columns] <= 1)
+
+    @cached_property
+    def scales(self) -> Floats:
+        """Each row's largest coefficient, or 0 if that is more."""
+        scales = np.zeros(len(self.sides))
+        np.maximum.at(scales, entry_rows(self.matrix), self.matrix.data)
+        return scales
+
+    def packing_rows(self, eligible: Bools) -> Bools:
+        """The rows over `eligible` columns, which are binary, that allow just one of them."""
+        matrix, sides, scales = self.matrix, self.sides, self.scales
+        alien = ~eligible[matrix.indices] | (matrix.data != scales[entry_rows(matrix)])
+        packing = (row_sums(matrix, alien) == 0) & (scales > 1e-3)
+        return packing & (scales <= sides) & (sides < 1.99 * scales)
 
     def tolerances(self, feastol: float) -> Floats:
         """How far each row may be violated: as in SCIP, but only by round-off if it is whole."""
@@ -84,27 +115,84 @@ def least_activity(matrix: csr_array) -> csr_array:
     return least
 
 
-def _read_rows(model: Model, column_of: dict[int, int]) -> tuple[csr_array, Floats, bool, set[str]]:
-    members: list[Variable] = []
-    values: list[float] = []
-    ends, lower, upper, others = [0], [], [], set()
-    for row in model.getConss(transformed=False):
-        if row.isLinearType() and row.isChecked() and not row.isModifiable():
-            members += model.getConsVars(row)
-            values += model.getConsVals(row)
-            ends.append(len(values))
-            lower.append(model.getLhs(row))
-            upper.append(model.getRhs(row))
+@dataclass
+class _Reader:
+    """Collects rows. A negated variable, as a knapsack or logic row may hold, has column -1."""
+
+    model: Model
+    variables: list[Variable]
+    column_of: dict[int, int]
+    takes_products: bool
+    pairs: dict[tuple[int, int], int] = field(default_factory=dict)  # The column of each product.
+    others: set[str] = field(default_factory=set)
+    linearized: set[str] = field(default_factory=set)
+    _columns: list[int] = field(default_factory=list)
+    _values: list[float] = field(default_factory=list)
+    _ends: list[int] = field(default_factory=lambda: [0])
+    _sides: list[tuple[float, float]] = field(default_factory=list)
+
+    def read(self, place: int, row: Constraint) -> None:
+        model, binds = self.model, row.isChecked() and not row.isModifiable()
+        if binds and row.isLinearType():
+            columns = self._look_up(model.getConsVars(row))
+            self._add(columns, model.getConsVals(row), model.getLhs(row), model.getRhs(row))
         elif not is_marker(row):
-            others.add(row.getConshdlrName())
-    # A knapsack or logic row may hold a negated variable. Such rows land in a spare column.
-    spare = len(column_of)
-    columns = np.array([column_of.get(at, spare) for at in map(Variable.ptr, members)], np.int64)
-    matrix = csr_array((np.array(values), columns, ends), shape=(len(lower), spare + 1))
-    readable = np.tile(row_sums(matrix, columns == spare) == 0, 2)
-    sides = with_infinities(model, np.concatenate([upper, np.negative(lower)]))
-    kept = np.flatnonzero(readable & np.isfinite(sides))
-    matrix = vstack([matrix, -matrix], format="csr")[kept][:, :spare]
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    return matrix, sides[kept], bool(readable.all()) and not others, others
+            is_read = binds and self.takes_products and self._linearize(place, row)
+            (self.linearized if is_read else self.others).add(row.getConshdlrName())
+
+    def rows(self) -> tuple[csr_array, Floats, Ints, bool, set[str]]:
+        spare = len(self.column_of) + len(self.pairs)
+        columns = np.array(self._columns, np.int64) % (spare + 1)
+        shape = len(self._sides), spare + 1
+        matrix = csr_array((np.array(self._values, float), columns, self._ends), shape=shape)
+        readable = np.tile(row_sums(matrix, columns == spare) == 0, 2)
+        sides = with_infinities(self.model, np.reshape(self._sides, (-1, 2)).T.ravel())
+        kept = np.flatnonzero(readable & np.isfinite(sides))
+        matrix = vstack([matrix, -matrix], format="csr")[kept][:, :spare]
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        is_whole = bool(readable.all()) and not self.others
+        return matrix, sides[kept], kept % max(shape[0], 1), is_whole, self.others
+
+    def _look_up(self, variables: Iterable[Variable]) -> list[int]:
+        return [self.column_of.get(at, -1) for at in map(Variable.ptr, variables)]
+
+    def _add(self, columns: list[int], values: list[float], lower: float, upper: float) -> None:
+        self._columns += columns
+        self._values += values
+        self._ends.append(len(self._values))
+        self._sides.append((upper, -lower))
+
+    def _add_conjunction(self, result: int, operands: list[int]) -> None:
+        for operand in operands:
+            self._add([result, operand], [1.0, -1.0], -np.inf, 0.0)
+        self._add([result, *operands], [-1.0] + [1.0] * len(operands), -np.inf, len(operands) - 1)
+
+    @cached_property
+    def _quadratics(self) -> dict[int, list[Monomial]]:
+        return read_quadratics(self.model)
+
+    def _linearize(self, place: int, row: Constraint) -> bool:
+        """Whether it is an AND, or is quadratic in binaries alone."""
+        model = self.model
+        if row.getConshdlrName() == "and":
+            result, *operands = self._look_up([model.getResultantAnd(row), *model.getVarsAnd(row)])
+            self._add_conjunction(result, operands)
+            return True
+        if not row.isNonlinear() or (terms := self._quadratics.get(place)) is None:
+            return False
+        factors = {column for _, columns in terms if len(columns) > 1 for column in columns}
+        if not all(is_binary(self.variables[column]) for column in factors):
+            return False
+        columns = [self._product(min(each), max(each)) for _, each in terms]
+        values = [coefficient for coefficient, _ in terms]
+        self._add(columns, values, model.getLhs(row), model.getRhs(row))
+        return True
+
+    def _product(self, u: int, v: int) -> int:
+        if u == v:
+            return u
+        if (u, v) not in self.pairs:
+            self.pairs[u, v] = len(self.column_of) + len(self.pairs)
+            self._add_conjunction(self.pairs[u, v], [u, v])
+        return self.pairs[u, v]

@@ -8,7 +8,7 @@ from ewmcp_scip.formulations import Formulation
 from ewmcp_scip.formulations.independent_sets import cover_non_edges, non_edges
 from ewmcp_scip.formulations.linear import add_at_most_one, add_edge_needs_end, add_ends_need_edge
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.plugins.analysis.linear_model import LinearModel, entry_rows, row_sums
+from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.runtime.arrays import Bools, Ints
 
 _DENSE_LIMIT = 4096  # A larger compact formulation never pays for an n-by-n matrix.
@@ -23,8 +23,6 @@ class Links:
         self.w = linear.columns([] if formulation.w is None else [formulation.w])
         self.tails, self.heads, _ = formulation.instance.edges()
         self.structural = np.zeros(len(linear.sides), bool)  # Rows that `graph` stands for.
-        self._scale = np.zeros(len(linear.sides))
-        np.maximum.at(self._scale, entry_rows(linear.matrix), linear.matrix.data)
         self._apart = self._find_packing_rows()
         self._linked = np.zeros((len(self.y), 3), bool)  # y <= tail, y <= head, y >= both - 1.
         if len(self.y):
@@ -84,10 +82,8 @@ class Links:
         """The pairs of vertices that share a row which allows one of its vertices only."""
         if len(self.w) and len(self.x) > _DENSE_LIMIT:
             return None
-        matrix, sides, scale = self.linear.matrix, self.linear.sides, self._scale
-        alien = ~np.isin(matrix.indices, self.x) | (matrix.data != scale[entry_rows(matrix)])
-        packing = (row_sums(matrix, alien) == 0) & (scale > 1e-3)
-        packing &= (scale <= sides) & (sides < 1.99 * scale)
+        matrix = self.linear.matrix
+        packing = self.linear.packing_rows(np.isin(np.arange(matrix.shape[1]), self.x))
         self.structural |= packing
         members = csr_array(matrix[np.flatnonzero(packing)][:, self.x], dtype=bool)
         return (members.T @ members).toarray()
@@ -106,7 +102,7 @@ class Links:
 
     def _rows_like(self, length: int, y_sign: int, side: int) -> tuple[Ints, Ints, Ints]:
         """Multiples of `y_sign * (y - the rest) <= side`: their rows, edges and other columns."""
-        matrix, scale = self.linear.matrix, self._scale
+        matrix, scale = self.linear.matrix, self.linear.scales
         shaped = (np.diff(matrix.indptr) == length) & (self.linear.sides == side * scale)
         rows = np.flatnonzero(shaped & (scale > 1e-3))
         entries = matrix.indptr[rows, None] + np.arange(length)

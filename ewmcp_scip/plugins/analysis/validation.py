@@ -1,8 +1,10 @@
 """Checks the user's model and variables before anything is added: SCIP would crash on them."""
 
 from collections.abc import Hashable, Mapping
+from numbers import Integral
 from typing import Any
 
+import numpy as np
 from pyscipopt import SCIP_STAGE, Model, Variable
 
 from ewmcp_scip.errors import InputError
@@ -32,19 +34,56 @@ def users_formulation(
     """The variables in the order of the instance. `attached` has the model's earlier cliques."""
     labels, (tails, heads, _) = instance.labels, instance.edges()
     edges = [(labels[u], labels[v]) for u, v in zip(tails.tolist(), heads.tolist(), strict=True)]
+    x = _by_label(x, instance)
     vertex_variables = [_vertex_variable(x, label) for label in labels]
-    edge_variables = [_edge_variable(y, *edge) for edge in edges]
+    edge_variables = [] if y is None else _edge_variables(y, instance, edges)
     if isinstance(x, Mapping):
         instance.vertices(x)  # A variable for a vertex outside the graph would go unconstrained.
     known = {variable.ptr() for variable in model.getVars()}
     taken = {variable.ptr() for other in attached for variable in (*other.x, *other.y)}
     seen: set[int] = set()
     for name, keys, variables in (("x", labels, vertex_variables), ("y", edges, edge_variables)):
-        for key, variable in zip(keys, variables, strict=True):
+        for key, variable in zip(keys, variables, strict=False):
             if fault := _fault(variable, name == "x", known, taken, seen):
                 raise InputError(f"{name}[{key!r}] {fault}")
             seen.add(variable.ptr())
     return Formulation(instance, vertex_variables, edge_variables)
+
+
+def _is_array(variables: Any) -> bool:
+    return isinstance(variables, list | tuple | np.ndarray)
+
+
+def _are_places(instance: Instance, length: int) -> bool:
+    """Whether the labels can index a list, such as one with a spare entry for labels from 1."""
+    return all(
+        isinstance(label, Integral) and 0 <= int(label) < length for label in instance.labels
+    )
+
+
+def _by_label(x: Any, instance: Instance) -> Any:
+    """A list or array is indexed by the labels if they allow it, and else is in their order."""
+    if not _is_array(x):
+        return x
+    flat = list(np.asarray(x, object).ravel()) if isinstance(x, np.ndarray) else list(x)
+    if _are_places(instance, len(flat)):
+        return flat
+    if len(flat) != instance.n:
+        raise InputError(f"x has {len(flat)} variables for {instance.n} vertices")
+    return dict(zip(instance.labels, flat, strict=True))
+
+
+def _edge_variables(y: Any, instance: Instance, edges: list[Any]) -> list[Any]:
+    """From a mapping, a list in the order of the edges, or a square that is indexed like x."""
+    if not _is_array(y):
+        return [_edge_variable(y, *edge) for edge in edges]
+    if not any(map(_is_array, y)):
+        if len(y) != len(edges):
+            raise InputError(f"y has {len(y)} variables for {len(edges)} edges")
+        return list(y)
+    ends = edges if _are_places(instance, len(y)) else zip(*instance.edges()[:2], strict=True)
+    cells = [[_look_up(_look_up(y, u), v) for u, v in (sorted(e), sorted(e)[::-1])] for e in ends]
+    return [above if isinstance(above, Variable) else below for above, below in cells]
 
 
 def _look_up(variables: Any, key: Hashable) -> Any:

@@ -1,8 +1,8 @@
 """What all of our plugins have in common: statistics, a guard, and knowing when to stand aside."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from pyscipopt import SCIP_RESULT, Model
 
@@ -53,6 +53,7 @@ class Plugin:
     time_share: ClassVar[float] = 0.01  # Of the solving time, in LP mode.
 
     def __init__(self) -> None:
+        self._original: Plugin | None = None
         self.start()
         self.guard: Guard | None = None  # Once it is in a model.
         self.team: dict[str, Plugin] = {}  # All plugins of its clique.
@@ -62,12 +63,26 @@ class Plugin:
         """Add it to SCIP. `rank` counts the cliques before its own."""
         raise NotImplementedError
 
+    @property
+    def kernels(self) -> Hashable:
+        """Equal for plugins that `warm_up` the same kernels."""
+        return type(self)
+
     def warm_up(self, sample: Subproblem) -> None:
         """Load or compile its own kernels now, so that SCIP's time limit does not pay for it."""
 
     def start(self) -> None:
         """Forget the previous solve."""
         self.statistics = Statistics()
+        if self._original is not None:
+            self._original.statistics = self.statistics
+
+    def stand_in(self, reports: bool) -> Self:
+        """A copy for a private model. If it `reports`, its statistics become this plugin's."""
+        copy = type(self).__new__(type(self))
+        vars(copy).update(vars(self), guard=None, work=None, _original=self if reports else None)
+        copy.start()
+        return copy
 
     def run(self, action: Callable[[Solving, Part], int]) -> CallbackResult:
         """The body of a callback, which returns a `SCIP_RESULT`."""

@@ -1,6 +1,6 @@
 """Raises SCIP's dual bound with UB2, UB3, the hybrid bound, or the user's own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache
 from numbers import Real
 
@@ -58,6 +58,10 @@ class Relaxator(Plugin, Relax):
 
     def include(self, model: Model, name: str, rank: int) -> None:
         model.includeRelax(self, name, "combinatorial bounds on a clique", priority=1000)
+
+    @property
+    def kernels(self) -> Hashable:
+        return frozenset(self.names)
 
     def warm_up(self, sample: Subproblem) -> None:
         _warm_up("hybrid" in self.names)

@@ -66,6 +66,8 @@ class SubtreeSearch(Plugin, Relax):
 
     def _advance(self, solving: Solving, part: Part) -> int:
         self.let_team_see_root(solving)
+        if solving.is_decided():
+            return SCIP_RESULT.CUTOFF
         domain = solving.domain()
         if self._finished_node == solving.node and domain.key() == self._domain.key():
             return SCIP_RESULT.DIDNOTRUN

@@ -42,11 +42,11 @@ class Guard:
             self.model.interruptSolve()
         return fallback
 
-    def optimize(self) -> None:
+    def optimize(self, nogil: bool = False) -> None:
         """`model.optimize()`, but a callback's exception is raised here instead of printed."""
         self.error, self.raises_later = None, True
         try:
-            self.model.optimize()
+            (self.model.optimizeNogil if nogil else self.model.optimize)()
         finally:
             self.raises_later = False
             self.check()

@@ -1,4 +1,4 @@
-"""Chooses search mode or LP mode for a solve. Either way the answer is right."""
+"""Estimates which mode suits a solve. Either way the answer is right, and a race mends errors."""
 
 import numpy as np
 
@@ -17,13 +17,28 @@ _DIVES = 3
 
 def suits_search_mode(clique_model: CliqueModel) -> bool:
     """Whether the cliques are the hard part, and the LP is of no help with them."""
+    parts, domain = clique_model.parts, clique_model.original
+    return _has_few_others(clique_model) and all(_beats_lp(part, domain) for part in parts)
+
+
+def is_hopeless_for_lp(clique_model: CliqueModel) -> bool:
+    """Whether the LP overrates the first clique by more than it and all else are worth."""
+    objective, domain = clique_model.parts[0].main, clique_model.original
+    if not (_has_few_others(clique_model) and (root := objective.alone(domain))):
+        return False
+    clique = local_search(root.graph(), root.search_rows(), effort=0.1)
+    loose = objective.loose
+    rest = np.abs(objective.gains[loose]) @ (domain.upper - domain.lower)[loose]
+    return clique is not None and _lp_estimate(root) > _HOPELESS_GAP * abs(clique.weight) + rest
+
+
+def _has_few_others(clique_model: CliqueModel) -> bool:
     unpriced = clique_model.original.lower < clique_model.original.upper
     unpriced[: clique_model.first_other] = False
     for part in clique_model.parts:
         unpriced &= ~part.main.priced
     edges = sum(part.main.share.m for part in clique_model.parts)
-    few = np.count_nonzero(unpriced) <= max(_FEW_OTHERS, edges // _EDGES_PER_OTHER)
-    return bool(few) and all(_beats_lp(part, clique_model.original) for part in clique_model.parts)
+    return bool(np.count_nonzero(unpriced) <= max(_FEW_OTHERS, edges // _EDGES_PER_OTHER))
 
 
 def _beats_lp(part: Part, domain: Domain) -> bool:

@@ -1,5 +1,6 @@
 """One solve: what the plugins ask of SCIP and tell it, in the user's terms."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,11 @@ class BranchingHint(NamedTuple):
 class Solving:
     """Values are in the maximising sense: the objective's own, negated if the user minimises."""
 
-    def __init__(self, model: Model, clique_model: CliqueModel, tuning: Tuning) -> None:
+    def __init__(
+        self, model: Model, clique_model: CliqueModel, tuning: Tuning, search_mode: bool | None
+    ) -> None:
+        """With a `search_mode` of None, an estimate chooses."""
+        self.is_decided: Callable[[], bool] = lambda: False  # By a rival, in the turn it is owed.
         self.model, self.clique_model, self.tuning = model, clique_model, tuning
         variables = clique_model.linear.variables
         self.variables = [
@@ -54,7 +59,7 @@ class Solving:
         ]
         self.objective_map: ObjectiveMap | None = None
         self.hints: dict[tuple[Part, str], BranchingHint] = {}  # By the plugin that wishes it.
-        self.search_mode = suits_search_mode(clique_model)
+        self.search_mode = suits_search_mode(clique_model) if search_mode is None else search_mode
         if self.search_mode and (priced := priced_objective(clique_model)):
             clique_model.put_first(priced)
         for objective in (
@@ -70,6 +75,12 @@ class Solving:
     def node(self) -> int:
         """Tells the current node from all others of this solve, restarts included."""
         return self.model.getNTotalNodes()
+
+    @property
+    def lacks_lp(self) -> bool:
+        """Whether this solve has no LP, or one that knows nothing of some clique's edges."""
+        parts = self.clique_model.parts
+        return self.search_mode or any(len(p.links.w) and p.main.has_edges for p in parts)
 
     @property
     def seconds_left(self) -> float:

@@ -1,0 +1,1 @@
+"""Finds cliques in a model that names none, and states the model in their terms."""

@@ -1,0 +1,82 @@
+"""Decides which binary columns make up a clique. Any choice is right; a good one is quick."""
+
+from collections import Counter
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from ewmcp_scip.plugins.analysis.linear_model import LinearModel, entry_rows, row_sums
+from ewmcp_scip.plugins.finding.products import Products
+from ewmcp_scip.runtime.arrays import Bools, Ints
+
+_MAX_CLIQUES = 32
+_SMALLEST_TEAM = 4
+_FEW_PAIRS = 20_000
+_MAX_PAIRS_PER_PRODUCT = 50  # Beyond that, writing down the graph would cost more than it saves.
+
+
+class Conflicts:
+    """The pairs of binary columns that cannot both be 1."""
+
+    def __init__(self, linear: LinearModel, products: Products) -> None:
+        matrix, count = linear.matrix, len(linear.gains)
+        self.rows = linear.packing_rows(linear.binary(np.arange(count)))
+        # With `x[u] * x[v] <= 0`, a row on the product alone keeps its factors apart.
+        alone = (np.diff(matrix.indptr) == 1) & (linear.sides < 0.5 * row_sums(matrix, matrix.data))
+        forbidden = matrix.indices[alone[entry_rows(matrix)] & (matrix.data >= 0.1)]
+        apart = products.select(products.exclusive | np.isin(products.y, forbidden))
+        self._pairs = _symmetric(apart.tails, apart.heads, count)
+        self._members = csr_array(matrix[np.flatnonzero(self.rows)], dtype=bool).tocsc()
+
+    def of(self, columns: Ints) -> csr_array:
+        """These columns by all columns. A column may be in conflict with itself."""
+        return csr_array(self._members[:, columns].T @ self._members + self._pairs[columns])
+
+    def among(self, columns: Ints) -> Bools:
+        apart = self.of(columns)[:, columns].toarray()
+        np.fill_diagonal(apart, False)
+        return apart
+
+
+def find_groups(products: Products, conflicts: Conflicts, free: Bools) -> list[Ints]:
+    """Products tie `free` columns together, and such a piece joins a group that mostly excludes it.
+
+    That tells the isolated vertices of one team from the same vertices in other teams.
+    """
+    inside = products.select(free[products.tails] & free[products.heads])
+    ties = _symmetric(inside.tails, inside.heads, len(free))
+    piece_of = connected_components(ties, directed=False)[1]
+    sizes, free = np.bincount(piece_of), free.copy()
+    free[products.y] = False
+    groups: list[Ints] = []
+    for piece in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)].tolist():
+        seed = np.flatnonzero(free & (piece_of == piece))
+        if len(seed) and len(groups) < _MAX_CLIQUES:
+            excluded = np.bincount(piece_of, conflicts.of(seed).sum(axis=0) * free)
+            joins = 2 * excluded > sizes * len(seed)
+            joins[piece] = True
+            groups.append(np.flatnonzero(free & joins[piece_of]))
+            free[groups[-1]] = False
+    groups = _pooled(groups, conflicts, np.flatnonzero(free & (sizes[piece_of] > 1)))
+    return [group for group in groups if _is_worth_a_graph(group, ties, conflicts)]
+
+
+def _pooled(groups: list[Ints], conflicts: Conflicts, rest: Ints) -> list[Ints]:
+    """Groups with no conflict and no twin are scraps of one graph, as in a sparse knapsack."""
+    copies, kept, scraps = Counter(map(len, groups)), [], []
+    for group in groups:
+        is_team = len(group) >= _SMALLEST_TEAM and copies[len(group)] > 1
+        has_conflict = (conflicts.of(group)[:, group].sum(axis=1) > 1).any()
+        (kept if is_team or has_conflict else scraps).append(group)
+    return [*kept, np.sort(np.concatenate([*scraps, rest]))] if scraps else kept
+
+
+def _is_worth_a_graph(group: Ints, ties: csr_array, conflicts: Conflicts) -> bool:
+    typed = ties[group].nnz + conflicts.of(group).nnz
+    return bool(len(group) ** 2 <= 2 * _FEW_PAIRS + _MAX_PAIRS_PER_PRODUCT * typed)
+
+
+def _symmetric(tails: Ints, heads: Ints, count: int) -> csr_array:
+    ends = np.concatenate([tails, heads]), np.concatenate([heads, tails])
+    return csr_array((np.ones(len(ends[0]), bool), ends), shape=(count, count))

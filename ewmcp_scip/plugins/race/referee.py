@@ -1,0 +1,173 @@
+"""Gives the rivals their turns from inside the user's solve, and passes on what they find."""
+
+import numpy as np
+from pyscipopt import SCIP_PRESOLTIMING, SCIP_PROPTIMING, SCIP_RESULT, Model, Presol, Prop
+
+from ewmcp_scip.formulations.submitting import submit
+from ewmcp_scip.plugins.analysis.linear_model import LinearModel
+from ewmcp_scip.plugins.race.schedule import Runner, Schedule
+from ewmcp_scip.plugins.race.turns import Turn, dual_bound, has_lp_bound
+from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
+from ewmcp_scip.plugins.scip.private import complete
+from ewmcp_scip.plugins.solving.state import margin
+from ewmcp_scip.runtime.arrays import Floats
+
+_FIRST = 100_000_000
+
+
+class Race:
+    """One solve. A rival solves a relaxation at worst, so its bound holds for the user's model.
+
+    Its solutions count only once the user's model has accepted them.
+    """
+
+    def __init__(self, turn: Turn, linear: LinearModel, schedule: Schedule, is_ours: bool) -> None:
+        self.model, self.schedule = turn.host, schedule
+        self._turn, self._linear, self._is_ours = turn, linear, is_ours
+        self._told = np.inf  # The best bound that the user's model has been given.
+        self._latest = self._resume = 0.0
+        self._gaining = next((v for v in linear.variables if v.getObj()), None)
+
+    @property
+    def bound(self) -> float:
+        return min(runner.bound for runner in self.schedule.runners if runner.steps)
+
+    def is_decided(self) -> bool:
+        """Let the rivals have what they are owed. Whether the incumbent is then proved optimal."""
+        model, schedule, turn = self.model, self.schedule, self._turn
+        if model.getSolvingTime() < self._resume and not self._is_closed():
+            return False
+        self._charge(schedule.host)
+        self._note_hosts_bound()
+        turn.interrupted = False
+        while not self._is_closed() and not self._must_stop():
+            runner, seconds = schedule.next_turn(self._latest, turn.incumbent)
+            if runner is schedule.host:
+                self._resume = self._latest + min(seconds, 0.02)
+                break
+            turn.end = min(self._latest + seconds, model.getParam("limits/time"))
+            self._run(runner)
+            self._charge(runner)
+        return self._is_closed()
+
+    def tell_bound(self) -> None:
+        """Only where it is of use, since it would blur the order of a plain solve's nodes."""
+        model, schedule, bound = self.model, self.schedule, self.bound
+        wanted = schedule.host is not schedule.lp or schedule.ours_lead or self._is_within_gap()
+        if wanted and abs(bound) < model.infinity() / 10:
+            self._told, linear = bound, self._linear
+            safe = linear.sign * (bound + margin(abs(bound) + abs(linear.offset)))
+            internal = ObjectiveMap.measure(model, self._gaining).internal(safe)
+            model.updateNodeLowerbound(model.getCurrentNode(), internal)
+
+    def end(self) -> None:
+        for runner in self.schedule.runners:
+            if runner.steps:
+                runner.steps.close()
+
+    def _run(self, runner: Runner) -> None:
+        assert runner.steps is not None
+        for values, bound in runner.steps:
+            runner.bound = min(runner.bound, bound)
+            if values is not None:
+                self._submit(values)
+            if self._is_closed() or self._must_stop() or not self._turn.seconds_left:
+                return
+        self.schedule.retire(runner)
+
+    def _submit(self, values: Floats) -> None:
+        model, pairs = self.model, list(zip(self._linear.variables, values.tolist(), strict=False))
+        if self._is_ours:  # Nobody adds rows to it later, so the original problem is the judge.
+            solution = model.createOrigSol()
+            for variable, value in pairs:
+                solution[variable] = value
+            model.trySol(solution, printreason=False)
+        elif not submit(model, pairs) and "nonlinear" in self._linear.linearized:
+            # Presolve makes variables of its own for the products.
+            fixed = [(model.getTransformedVar(v), value) for v, value in pairs if v.isIntegral()]
+            if completed := complete(model, fixed, original=False):
+                solution = model.createSol()
+                for variable, value in completed:
+                    solution[variable] = value
+                model.trySol(solution, printreason=False)
+
+    def _charge(self, runner: Runner) -> None:
+        before, self._latest = self._latest, self.model.getSolvingTime()
+        self.schedule.charge(runner, self._latest - before)
+
+    def _note_hosts_bound(self) -> None:
+        host = self.schedule.host
+        if host is not self.schedule.lp or has_lp_bound(self.model):
+            bound = dual_bound(self.model, self._linear.sign)
+            if bound < self._told - 1e-6 * min(abs(self._told), 1e18):  # Else it is a rival's.
+                host.bound = bound
+
+    def _is_closed(self) -> bool:
+        best = self.model.getPrimalbound()
+        if self.model.isInfinity(abs(best)):
+            return self.bound == -np.inf
+        self._turn.incumbent = self._linear.sign * best
+        return self.bound <= self._turn.incumbent + min(0.4, 1e-9 + 1e-13 * abs(best))
+
+    def _is_within_gap(self) -> bool:
+        model, incumbent = self.model, self._turn.incumbent
+        relative = model.getParam("limits/gap") * min(abs(incumbent), abs(self.bound), 1e18)
+        allowed = max(model.getParam("limits/absgap"), relative * (incumbent * self.bound > 0))
+        return bool(np.isfinite(incumbent) and self.bound - incumbent <= allowed)
+
+    def _must_stop(self) -> bool:
+        model = self.model
+        return bool(
+            self._turn.interrupted
+            or model.getSolvingTime() >= model.getParam("limits/time")
+            or 0 <= model.getParam("limits/solutions") <= model.getNLimSolsFound()
+            or 0 <= model.getParam("limits/bestsol") <= model.getNBestSolsFound()
+            or self._is_within_gap()
+        )
+
+
+class Referee(Prop):
+    """A propagator, as SCIP calls those at every node and between its rounds of cuts."""
+
+    def __init__(self, guard: Guard) -> None:
+        self.guard = guard
+        self.race: Race | None = None
+        self.before_presolve = lambda: None
+
+    def include(self, model: Model, name: str) -> None:
+        timing = SCIP_PROPTIMING.BEFORELP | SCIP_PROPTIMING.DURINGLPLOOP
+        what = "lets other methods take turns"
+        model.includeProp(self, name, what, 0, 0, timing, priority=_FIRST, delay=False)
+        model.includePresol(_InPresolve(self), name, what, _FIRST, -1, SCIP_PRESOLTIMING.FAST)
+
+    def propinitpre(self) -> None:
+        self.guard.call(self.before_presolve, None)
+
+    def propexec(self, proptiming: int) -> dict[str, int]:
+        model = self.model
+        if not self.race or model.inProbing() or model.inRepropagation() or model.getDepth() < 0:
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        return self.judge(at_node=True)
+
+    def propresprop(self, *_: object) -> dict[str, int]:
+        return {"result": SCIP_RESULT.DIDNOTFIND}
+
+    def judge(self, at_node: bool) -> dict[str, int]:
+        is_decided = self.guard.call(lambda: self.is_decided(at_node), False)
+        return {"result": SCIP_RESULT.CUTOFF if is_decided else SCIP_RESULT.DIDNOTRUN}
+
+    def is_decided(self, at_node: bool = True) -> bool:
+        if self.race is None:
+            return False
+        if not (decided := self.race.is_decided()) and at_node:
+            self.race.tell_bound()
+        return decided
+
+
+class _InPresolve(Presol):
+    def __init__(self, referee: Referee) -> None:
+        self.referee = referee
+
+    def presolexec(self, nrounds: int, presoltiming: int) -> dict[str, int]:
+        return self.referee.judge(at_node=False)

@@ -1,0 +1,56 @@
+"""Private models, which are solved inside a callback of the user's and with any parameters."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from pyscipopt import Model, Variable
+
+from ewmcp_scip.formulations.sealing import is_marker, unsealed
+
+_INHERITED = (
+    "numerics/infinity",
+    "numerics/epsilon",
+    "numerics/feastol",
+    "timing/clocktype",
+    "parallel/maxnthreads",
+    "randomization/randomseedshift",
+)
+
+
+@contextmanager
+def private_model(host: Model, model: Model | None = None) -> Iterator[Model]:
+    """A silent model, by default an empty one. Ctrl-C stops it, and then still reaches `host`."""
+    model = Model() if model is None else model
+    model.setParams({name: host.getParam(name) for name in _INHERITED})
+    model.setParams({"display/verblevel": 0, "misc/catchctrlc": False})
+    try:
+        yield model
+    finally:
+        model.free()
+
+
+@contextmanager
+def private_copy(host: Model, original: bool = True) -> Iterator[tuple[Model, list[Variable]]]:
+    """A relaxation, since it lacks all Python plugins, with its variables in the host's order."""
+    with unsealed():
+        copy = Model(sourceModel=host, origcopy=original, enablepricing=False, threadsafe=True)
+    copy.resetParams()
+    for marker in filter(is_marker, copy.getConss()):
+        copy.delCons(marker)
+    with private_model(host, copy):
+        yield copy, sorted(copy.getVars(), key=Variable.getIndex)
+
+
+def complete(
+    host: Model, fixed: Iterable[tuple[Variable, float]], original: bool
+) -> list[tuple[Variable, float]]:
+    """Good values for all original or transformed variables, given some. Empty if none is found."""
+    variables, values = host.getVars(not original), {v.ptr(): value for v, value in fixed}
+    with private_copy(host, original) as (copy, images):
+        for variable, image in zip(variables, images, strict=False):
+            if variable.ptr() in values and copy.fixVar(image, values[variable.ptr()])[0]:
+                return []
+        copy.setParams({"limits/nodes": 100, "limits/time": 2 + 0.1 * host.getSolvingTime()})
+        copy.optimizeNogil()
+        found = copy.getBestSol() if copy.getNSols() else None
+        return [(v, found[image]) for v, image in zip(variables, images, strict=False) if found]
