@@ -52,6 +52,9 @@ nav:
   - How to:
       - Solving:
           - how-to/solve.md
+          - how-to/diverse-selection.md
+          - how-to/team-budget.md
+          - how-to/qubo.md
           - how-to/long-solves.md
           - how-to/cluster.md
       - Modelling:

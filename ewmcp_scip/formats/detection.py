@@ -50,7 +50,7 @@ _BY_SUFFIX = {
     ".gml": "gml",
     ".graphml": "graphml",
     ".gexf": "gexf",
-    ".cyjs": "json",
+    **dict.fromkeys([".json", ".cyjs"], "json"),
     ".sif": "sif",
     **dict.fromkeys([".phy", ".phylip"], "phylip"),
 }

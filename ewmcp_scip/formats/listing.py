@@ -157,7 +157,7 @@ def _doubt_zeros(graph: Instance, place: str, options: Options) -> None:
     v = int(graph.degrees.argmin())
     u = int(np.setdiff1d(np.arange(graph.n), [v, *graph.neighbors(v)])[0])
     rows = [graph.weights[graph.indptr[w] : graph.indptr[w + 1]] for w in (v, u)]
-    tell = warn if lacking <= pairs / 4 or np.array_equal(*rows) else options.note
+    tell = warn if lacking <= pairs / 4 or np.array_equal(rows[0], rows[1]) else options.note
     tell(
         f"{place}a zero in the matrix is no edge, so {lacking:,} of {pairs:,} pairs, such as "
         f"{graph.labels[v], graph.labels[u]}, cannot be chosen together; to let them weigh 0, give "

@@ -13,7 +13,7 @@ from ewmcp_scip.formats.loading import load, located, text_of
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns
 from ewmcp_scip.formats.tables.items import ItemTable
-from ewmcp_scip.formats.tables.labels import loosely
+from ewmcp_scip.formats.tables.labels import loosely, repeated
 from ewmcp_scip.formats.text.decoding import quoted
 from ewmcp_scip.instance import LinearRule
 from ewmcp_scip.runtime.arrays import Floats, Ints
@@ -65,13 +65,12 @@ def _rows_of(labels: Sequence[Hashable], table: ItemTable) -> Ints:
     # A spreadsheet may have changed the letter case, or made 7.0 of 7.
     if not set(wanted) <= set(words) and len(set(map(_loose, wanted))) == len(wanted):
         words, wanted = list(map(_loose, words)), list(map(_loose, wanted))
-    rows: dict[str, int] = {}
-    for i, word in enumerate(words):
-        if rows.setdefault(word, i) != i:
-            raise text.error(table.lines[i], f"vertex {quoted(word)} has a second row")
+    rows = {word: i for i, word in enumerate(words)}
     if lacking := [label for label, word in zip(labels, wanted, strict=True) if word not in rows]:
         more = f" and {len(lacking) - 1} more" if len(lacking) > 1 else ""
         raise text.error(None, f"the first column lacks vertex {lacking[0]!r}{more}")
+    if (twice := repeated(words)) is not None:
+        raise text.error(table.lines[rows[twice]], f"vertex {quoted(twice)} has a second row")
     if others := sorted(rows[word] for word in rows.keys() - set(wanted)):
         cause = f"rows that name no vertex of the graph ({len(others)}) are left out"
         warn(f"{text.place(table.lines[others[0]])}{cause}")

@@ -20,7 +20,7 @@ class FrameData(NamedTuple):
 
     names: list[Hashable]
     columns: list[np.ndarray]
-    index: Sequence[Hashable]  # A range from 0, unless it is pandas' own.
+    beside: Sequence[Hashable]  # pandas' index, or a range from 0.
 
 
 def of_pandas(frame: Any) -> FrameData:
@@ -69,10 +69,10 @@ def from_frame(frame: FrameData, options: Options) -> Listing:
     tail, head, weight = columns.choose(frame.names, numeric, options, PLACE)
 
     def row(i: int) -> str:
-        return f"row {frame.index[i]}: "
+        return f"row {frame.beside[i]}: "
 
     # Each column is taken alone: together, integer labels would turn into floats.
-    ends = np.empty(2 * len(frame.index), object)
+    ends = np.empty(2 * len(frame.beside), object)
     ends[::2], ends[1::2] = frame.columns[tail], frame.columns[head]
     position: dict[Any, int] = {}
     try:
@@ -99,12 +99,12 @@ def _with_ends(frame: FrameData) -> FrameData:
     if j is None:
         return frame
     pairs = []
-    for name, row in zip(frame.index, zip(*frame.columns, strict=True), strict=True):
+    for name, row in zip(frame.beside, zip(*frame.columns, strict=True), strict=True):
         if (ends := cytoscape.ends_of(row, j)) is None:
             raise InputError(f"row {name}: expected {cytoscape.EXPECTED}, found {row[j]!r}")
         pairs.append(ends)
     added = [_objects([pair[side] for pair in pairs]) for side in (0, 1)]
-    return FrameData([*frame.names, *cytoscape.ENDS], [*frame.columns, *added], frame.index)
+    return FrameData([*frame.names, *cytoscape.ENDS], [*frame.columns, *added], frame.beside)
 
 
 def _objects(values: list[Any]) -> np.ndarray:
@@ -130,7 +130,7 @@ def _as_matrix(frame: FrameData) -> tuple[np.ndarray, list[Hashable]] | None:
         if (
             named
             or not numeric
-            or not (n > 3 or np.allclose(*[s.astype(float) for s in (square, square.T)]))
+            or (n < 4 and not np.allclose(square.astype(float), square.T.astype(float)))
         ):
             return None
         if list(beside) != list(range(n)) and list(map(str, beside)) != list(map(str, names)):

@@ -26,7 +26,7 @@ def in_frame(frame: FrameData, options: Options) -> tuple[Sequence[Hashable], Fl
     """An index other than 0, 1, 2... gives the labels, and else a column of distinct names."""
     options.allow("a data frame of points", "metric", "columns", "label_attribute")
     numeric = [each.dtype.kind == "b" or holds_numbers(each) for each in frame.columns]
-    indexed = list(frame.index) != list(range(len(frame.index)))
+    indexed = list(frame.beside) != list(range(len(frame.beside)))
     distinct = (
         []
         if indexed
@@ -37,7 +37,7 @@ def in_frame(frame: FrameData, options: Options) -> tuple[Sequence[Hashable], Fl
         ]
     )
     label, chosen = columns.of_items(frame.names, numeric, distinct[:1], options, PLACE)
-    labels = frame.index if label is None else frame.columns[label].tolist()
+    labels = frame.beside if label is None else frame.columns[label].tolist()
     if (twice := repeated(labels)) is not None:
         raise InputError(f"{PLACE}two points are called {twice!r}")
     for j in chosen:

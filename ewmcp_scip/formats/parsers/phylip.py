@@ -36,10 +36,11 @@ def is_phylip(text: Text) -> bool:
     if (count := _count(text)) is None:
         return False
     top = [line.text.split() for line in islice(text.lines(("#",), count), 3)]
-    if [len(words) for words in top] == [1, 2, 3] and is_number(top[1][1]):
+    widths = [len(words) for words in top]
+    if widths[:2] == [1, 2] and widths[-1] > 2 and is_number(top[1][1]):
         return True
     # An edge list below a count is not split a second time.
-    narrow = int(count.text) > 20 and {len(words) for words in top} in ({2}, {3})
+    narrow = int(count.text) > 20 and set(widths) in ({2}, {3})
     return not narrow and _shape(text, count)[1] is not None
 
 

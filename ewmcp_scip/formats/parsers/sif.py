@@ -7,7 +7,7 @@ import numpy as np
 
 from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables.columns import named_ends
+from ewmcp_scip.formats.tables.columns import named_ends, names_relation
 from ewmcp_scip.formats.tables.edge_layout import is_relation
 from ewmcp_scip.formats.tables.labels import Vertices, doubt_spellings
 from ewmcp_scip.formats.text.decoding import Text
@@ -20,9 +20,9 @@ _TAB = re.compile(rb"\S *\t+ *\S")
 
 def is_sif(text: Text) -> bool:
     """The second cells are Cytoscape's kinds of link, or other few words between names."""
-    rows = [split_line(line.text, _delimiter(text)) for line in islice(text.lines(("#",)), 200)]
+    rows = _top(text)
     links = [row for row in rows if len(row) > 1]
-    if not links or min(map(len, links)) < 3 or named_ends(rows[0]):
+    if not links or min(map(len, links)) < 3 or named_ends(rows[0]) or _has_header(rows):
         return False
     tails, kinds = [row[0] for row in links], [row[1] for row in links]
     heads = {cell for row in links for cell in row[2:]}
@@ -35,8 +35,8 @@ def is_sif(text: Text) -> bool:
 
 
 def parse(text: Text, options: Options) -> Listing:
-    delimiter, top = _delimiter(text), next(text.lines(("#",)), None)
-    header = top if top and named_ends(split_line(top.text, delimiter)) == (0, 2) else None
+    delimiter = _delimiter(text)
+    header = next(text.lines(("#",))) if _has_header(_top(text)) else None
     vertices, edges, count = Vertices(), Edges(text, options), 0
     for rows in filter(len, (block.content(b"#") for block in split(text, delimiter, header))):
         rows.require(rows.counts != 2, "'SOURCE KIND TARGET...', or a vertex alone")
@@ -54,6 +54,17 @@ def parse(text: Text, options: Options) -> Listing:
     found = edges.listing(labels)
     tails, heads = positions[found.tails], positions[found.heads]
     return Listing(labels, tails, heads, lines=found.lines, name=text.name)
+
+
+def _top(text: Text) -> list[list[str]]:
+    delimiter = _delimiter(text)
+    return [split_line(line.text, delimiter) for line in islice(text.lines(("#",)), 200)]
+
+
+def _has_header(rows: list[list[str]]) -> bool:
+    if not rows or not (named_ends(rows[0]) == (0, 2) or names_relation(rows[0])):
+        return False
+    return all(row[1:2] != rows[0][1:2] for row in rows[1:]) and not _KINDS.fullmatch(rows[0][1])
 
 
 def _delimiter(text: Text) -> str:

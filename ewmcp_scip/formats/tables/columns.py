@@ -22,7 +22,8 @@ _NUMBERED_END = re.compile(r"(node|vertex|v|id|name|person|gene|protein|item|use
 _WEIGHTS = (("weight", "weights", "edgeweight"), ("w", "wt", "value", "score", "cost"))
 _BYSTANDERS = {"", "unnamed0", "id", "edgeid", "key", "index", "type", "label", "row", "no"}
 _BYSTANDERS |= {"time", "timestamp", "date", "year"}
-_BYSTANDERS |= {"suid", "selected", "interaction", "sharedinteraction", "relation"}
+_RELATIONS = {"interaction", "interactiontype", "sharedinteraction", "relation", "relationship"}
+_BYSTANDERS |= {"suid", "selected", *_RELATIONS}
 _NO_WEIGHTS = {"id", "key", "label", "source", "target", "suid", "networkxkey"}
 _LABEL = re.compile(r"|unnamed0|index|name|label|item|vertex|node|sample|row(names?)?|no|key")
 _ID = re.compile(r"(.*[\W_])?(id|ID|Id)|.*[a-z](ID|Id)")
@@ -45,6 +46,11 @@ def named_ends(names: Sequence[Hashable]) -> tuple[int, int] | None:
             return stems.index(tail), stems.index(head)
     ends = [j for j, name in enumerate(names) if _NUMBERED_END.fullmatch(folded(name))]
     return (ends[0], ends[1]) if len(ends) == 2 else None
+
+
+def names_relation(names: Sequence[Hashable]) -> bool:
+    """Whether this header has the kind of link between the two ends, as SIF does."""
+    return len(names) > 2 and folded(names[1]) in _RELATIONS
 
 
 def named_weights(names: Sequence[Hashable]) -> list[int]:
@@ -137,6 +143,7 @@ def find(wanted: Hashable, names: Sequence[Hashable], place: str, by_number: boo
     for matches in (
         [j for j, name in enumerate(names) if name == wanted],
         [j for j, name in enumerate(names) if str(name).casefold() == str(wanted).casefold()],
+        [j for j, name in enumerate(names) if folded(name) == folded(wanted) and _has_letter(name)],
     ):
         if len(matches) > 1:
             raise InputError(f"{place}several columns are called {wanted!r}; give a number")
@@ -146,6 +153,10 @@ def find(wanted: Hashable, names: Sequence[Hashable], place: str, by_number: boo
     if by_number and isinstance(wanted, Integral | str) and str(wanted) in numbers:
         return numbers.index(str(wanted))
     raise InputError(f"{place}there is no column {wanted!r} among {_listed(names)}")
+
+
+def _has_letter(name: Hashable) -> bool:
+    return any(map(str.isalpha, str(name)))
 
 
 def distinct(columns: Columns) -> Columns:

@@ -128,6 +128,8 @@ def _is_known_header(row: list[str], below: list[list[str]], options: Options) -
         return True
     if _has_number(row[2:]):
         return False
+    if columns.names_relation(row) and row[1] not in cells_of(below, 1):
+        return True
     if columns.named_ends(row):
         return len(row) > 2 or not _recurs(row, below)
     # A title such as "Calls by weight" has another width, or the real header below it.

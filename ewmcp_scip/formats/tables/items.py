@@ -1,5 +1,6 @@
 """Tables with one item in each row: points under a metric, or what is known of the vertices."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -16,6 +17,8 @@ from ewmcp_scip.formats.text.delimited import split
 from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average):?", re.I)
+
 
 class ItemTable:
     """The rows below any title and header. Without a header, `names` are numbers from 1."""
@@ -28,14 +31,17 @@ class ItemTable:
         width = usual_width(lower) or 1
         numeric = [j for j in range(width) if mostly(is_number, cells_of(lower, j))]
         first = _below_header(rows, headed_by) or _first_item(rows, width, numeric)
-        if options.header is None and not first and _may_be_header(rows, numeric):
-            if not columns.is_label(rows[0][0]):
-                cause = f"{quoted(' '.join(rows[0]))} may be a header or an item"
-                raise text.error(table.lines[0].number, f"{cause}; say --header or --no-header")
-            first = 1
-        if options.header and not first:
-            first = 1
+        headed = first > 0 and len(rows[first - 1]) >= width - (table.delimiter in " \t") > 0
+        if options.header is None and not headed and _may_be_header(rows[first:], numeric):
+            if not columns.is_label(rows[first][0]):
+                cause = f"{quoted(' '.join(rows[first]))} may be a header or an item"
+                raise text.error(table.lines[first].number, f"{cause}; say --header or --no-header")
+            first += 1
+        elif options.header and not headed:
+            first += 1
         header = rows[first - 1] if first and options.header is not False else []
+        if first > 1 and header and not header[0] and len(rows[first - 2]) == width:
+            header = rows[first - 2]  # A row of units stands below it.
         if len(header) == width - 1 > 0 and table.delimiter in " \t" and _names_rows(lower):
             header = ["", *header]  # R gives its row names no heading.
         self.headed = len(header) >= width or bool(header and options.header)
@@ -92,6 +98,10 @@ def points(text: Text, options: Options) -> tuple[Sequence[Hashable], Floats]:
         warn(f"{text.place()}the coordinate {names[chosen[0]]!r} counts the rows; {advice}")
     if label is None:
         return range(1, len(values) + 1), values
+    if _SUMMARY.fullmatch(last := table.words(label)[-1]):
+        raise text.error(
+            table.lines[-1], f"{quoted(last)} is a summary and no item; remove the row"
+        )
     if (twice := repeated(words := table.words(label))) is not None:
         raise text.error(None, f"two items are called {quoted(twice)}")
     return typed(words), values
@@ -117,8 +127,6 @@ def _first_item(rows: list[list[str]], width: int, numeric: list[int]) -> int:
     for i, row in enumerate(rows[:MOST_TITLE_ROWS]):
         numbers = sum(is_number(row[j]) for j in numeric if j < len(row))
         words = sum(bool(row[j]) and not is_number(row[j]) for j in numeric if j < len(row))
-        if not row[0] and len(row) == width and all(each[0] for each in rows[i + 1 :]):
-            return i + 1  # The corner above an index is blank.
         if numbers and (not words or (len(row) == width and not columns.is_label(row[0]))):
             return i
     return next((i + 1 for i, row in enumerate(rows) if len(row) >= width), 0)
@@ -126,14 +134,20 @@ def _first_item(rows: list[list[str]], width: int, numeric: list[int]) -> int:
 
 def _may_be_header(rows: list[list[str]], numeric: list[int]) -> bool:
     """Columns may be called 0, 1, 2 or 2010, 2015, 2020."""
-    top = [rows[0][j] for j in numeric if j < len(rows[0])]
-    if len(rows) < 2 or len(top) < 2 or not all(map(is_count, top)):
+    if len(rows) < 2:
         return False
-    if 0 not in numeric and columns.is_label(rows[0][0]):
-        return True
+    top = [rows[0][j] for j in numeric if j < len(rows[0]) and rows[0][j]]
+    if top and 0 not in numeric and columns.is_label(rows[0][0]):
+        return all(row[0] for row in rows[1:]) and all(map(is_count, top))
+    if len(top) < 2 or not all(map(is_count, top)):
+        return rows[0] == ["", "0"]
     steps = {int(b) - int(a) for a, b in pairwise(top)}
     whole = all(is_count(cell) for j in numeric for cell in cells_of(rows[1:], j))
-    counts = top[0] in ("0", "1") and steps == {1} and (len(top) > 3 or not whole)
+    counts = (
+        top[0] in ("0", "1")
+        and steps == {1}
+        and (len(top) > 3 or not rows[0][0] or (not whole and len(top) + (0 in numeric) > 2))
+    )
     years = all(1800 < int(cell) < 2200 for cell in top) and min(steps) > 0
     return counts or (years and not all(len(cell) == 4 for cell in cells_of(rows[1:], numeric[0])))
 

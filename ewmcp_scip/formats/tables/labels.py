@@ -36,7 +36,7 @@ def loosely(name: str) -> str:
 def doubt_spellings(text: Text, labels: Sequence[Hashable]) -> None:
     """In an edge list, a slip in spelling makes a second vertex."""
     if labels and isinstance(labels[0], str):
-        keys = [loosely(str(label)) for label in labels]
+        keys = [loosely(str(label)).removesuffix(".") for label in labels]
         if (key := repeated(keys)) is not None:
             first, second, *_ = (ascii(labels[i]) for i, other in enumerate(keys) if other == key)
             warn(f"{text.place()}{first} and {second} look alike, but are two vertices")

@@ -98,7 +98,7 @@ def _labelled(table: TextTable) -> Frame | None:
         if _is_renamed(header, body, table.complete):
             return Frame(i + 1, len(header) - (not header[0]), None, True)
         names = header if loosely(header[0]) in beside else header[1:]
-        if is_number(header[0]) and (names is not header or len(names) < 4):
+        if (is_number(header[0]) or header[0] == "NA") and (names is not header or len(names) < 4):
             continue
         longest = max(map(len, body)) - 1
         known = len(beside & set(map(loosely, names)))
@@ -121,7 +121,9 @@ def _is_renamed(header: list[str], body: list[list[str]], complete: bool) -> boo
         return False
     if max(map(len, body)) != n + 1 or not all(_numeric(row[1:]) for row in body):
         return False
-    if names == [f"V{j + 1}" for j in range(n)] or names == list(map(str, range(n))):
+    if list(map(str.upper, names)) == [f"V{j + 1}" for j in range(n)] or names == list(
+        map(str, range(n))
+    ):
         return n > 4 or _is_symmetric([row[1:] for row in body])  # Else they may be edges.
     return names[: len(body)] == [
         re.sub(r"[^\w.]", ".", re.sub(r"^(?=[\d_])", "X", b)) for b in beside

@@ -1,7 +1,7 @@
 """What the first lines of a table show: its delimiter, its comments and the shape of its rows."""
 
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import islice, takewhile
@@ -73,50 +73,55 @@ def sniff(text: Text, options: Options, of_items: bool = False) -> TextTable:
     if delimiter == SPACE and options.comments is None:
         text = _without(_END_COMMENT, text, markers)
     table = _table(text, delimiter)
+    rest = table
     if options.comments is None and not _has_marked_names(table):
-        table = _without_likely_comments(table)
-    if not table.rows:
+        bare = _without(_LIKELY_COMMENT, text, _MARKERS)
+        rest = table if bare is text else _table(bare, delimiter)
+    if not rest.rows:
         raise text.error(None, "the file has no edges, only comments or empty cells")
     if options.comments is None and options.header is not False:
-        return _with_marked_header(whole, table, options, of_items)
-    return table
+        headed = _with_marked_header(whole, rest, options, of_items)
+        if headed is not rest:
+            return headed
+    if rest is not table:
+        _doubt_comments(table, rest)
+    return rest
 
 
 def _with_marked_header(
     whole: Text, table: TextTable, options: Options, of_items: bool
 ) -> TextTable:
     """The last comment above the rows may be their header, as in "#node1 node2 score"."""
-    first = next(table.text.lines())
-    above = list(takewhile(lambda line: line.number < first.number, whole.lines()))
-    if not above or not above[-1].text.startswith("#"):
+    width = usual_width(table.rows[len(table.rows) // 2 :])
+    top = next((i for i, row in enumerate(table.rows) if len(row) == width), None)
+    if top is None or (width > 2 and not any(map(is_number, table.rows[top]))):
         return table
-    header = above[-1].text[1:].lstrip(" ")
-    names, top = split_line(header, table.delimiter), table.rows[0]
-    if len(names) != len(top) or (not any(map(is_number, top)) and len(top) > 2):
+    first = table.lines[top]
+    above = deque(takewhile(lambda line: line.number < first.number, whole.lines()), maxlen=1)
+    if not above or not above[0].text.startswith("#"):
         return table
-    asked = {str(name).casefold() for name in (*columns.listed_columns(options), options.weight)}
-    if any(map(is_number, names)):
-        wanted = False
-    elif of_items:
-        wanted = table.delimiter != SPACE or above[-1].text[1] != " " or not is_number(top[0])
-    else:
-        ends, weights = columns.named_ends(names), columns.named_weights(names)
-        # Under three usual names, the rows read the same without them.
-        telling = ends not in (None, (0, 1)) or (len(names) > 3 and bool(ends or weights))
-        wanted = telling or bool(asked & {name.casefold() for name in names})
-    if not (
-        wanted
-        or (
-            len(names) > 2
-            and set(cells_of(table.rows, 0)) <= set(names[1:])
-            and table.rows[0][0] == names[1]
-        )
-    ):
+    header, body = above[0].text[1:], table.rows[top:]
+    names = split_line(header.lstrip(" "), table.delimiter)
+    if len(names) != width:
         return table
-    number = above[-1].number
-    parts = "\n" * (number - 1), header, "\n" * (first.number - number)
-    data = "".join(parts).encode() + table.text.data[first.start :]
+    # A sentence is cut at spaces too, so there it must show more than its length.
+    plain = table.delimiter != SPACE or not header.startswith(" ") or not is_number(body[0][0])
+    wordy = not any(map(is_number, names))
+    telling = wordy and (plain if of_items else _tells_of_edges(names, options))
+    if not (telling or (width > 2 and names[1 : len(body) + 1] == cells_of(body, 0))):
+        return table
+    number = above[0].number
+    head = "\n" * (number - 1) + header.lstrip(" ") + "\n" * (first.number - number)
+    data = head.encode() + table.text.data[first.start :]
     return _table(replace(table.text, data=data), table.delimiter)
+
+
+def _tells_of_edges(names: list[str], options: Options) -> bool:
+    """Under two or three names in the usual order, rows read the same without them."""
+    asked = [name for name in (*columns.listed_columns(options), options.weight) if name]
+    ends, weights = columns.named_ends(names), columns.named_weights(names)
+    unusual = ends not in (None, (0, 1)) or (len(names) > 3 and bool(ends or weights))
+    return unusual or bool(set(map(columns.folded, asked)) & set(map(columns.folded, names)))
 
 
 def _asked(delimiter: str | None) -> str | None:
@@ -185,10 +190,13 @@ def _best(sample: list[str]) -> str:
 
 
 def _first_usual(sample: list[str]) -> str:
-    """The first delimiter that most lines have, since any cell of an item may be a number."""
-    lower = sample[len(sample) // 2 :]
+    """The first delimiter that most lines have, if only before an empty cell."""
+    filled = [line for line in sample if line.strip("".join(_DELIMITERS))]
+    lower = filled[len(filled) // 2 :]
     usual = (
-        d for d in _DELIMITERS if 2 * sum(len(split_line(s, d)) > 1 for s in lower) > len(lower)
+        d
+        for d in _DELIMITERS
+        if 2 * sum(len(split_line(f"{s}x", d)) > 1 for s in lower) > len(lower)
     )
     return next(usual, "\t")
 
@@ -201,18 +209,13 @@ def _has_marked_names(table: TextTable) -> bool:
     return any(len(row) > 1 and len(row[1]) > 1 and row[1][0] in "#%" for row in table.rows)
 
 
-def _without_likely_comments(table: TextTable) -> TextTable:
-    text = _without(_LIKELY_COMMENT, table.text, _MARKERS)
-    if text is table.text:
-        return table
-    rest = _table(text, table.delimiter)
-    shape = [is_number(cell) for cell in rest.rows[-1][1:]] if rest.rows else None
+def _doubt_comments(table: TextTable, rest: TextTable) -> None:
+    shape = [is_number(cell) for cell in rest.rows[-1][1:]]
     for match in _LIKELY_COMMENT.finditer(table.text.data):
         line = match[0].decode()
         if [is_number(cell) for cell in split_line(line, table.delimiter)[1:]] == shape:
-            place = text.place(table.text.line_at(match.start()))
+            place = table.text.place(table.text.line_at(match.start()))
             warn(
                 f"{place}skipped {quoted(line)} as a comment; if it is an edge, give --comments ''"
             )
             break
-    return rest

@@ -138,6 +138,7 @@ def _sheet(name: str, book: Any, options: Options) -> Any:
         raise InputError(f"{name}: there is no sheet {asked!r} among {listed}")
     shown = (each.name for each in book.sheets_metadata if str(each.visible).endswith(".Visible"))
     filled = [sheet for sheet in map(book.get_sheet_by_name, shown) if sheet.height]
+    filled = [sheet for sheet in filled if sheet.width > 1] or filled  # Notes are no table.
     if len(filled) > 1:
         raise InputError(f"{name}: it has the sheets {listed}; choose one with --sheet")
     return filled[0] if filled else book.get_sheet_by_index(0)

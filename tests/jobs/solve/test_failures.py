@@ -111,7 +111,7 @@ def test_an_error_in_the_side_bound_is_not_swallowed(optimum, monkeypatch):
     assert holds(caught.value.result, optimum)
 
 
-@pytest.mark.parametrize(("flag", "status"), [("--checkpoint", 2), ("--output", 2), (None, 1)])
+@pytest.mark.parametrize(("flag", "status"), [("--checkpoint", 2), ("--output", 2), (None, 2)])
 def test_the_command_prints_the_clique_and_then_one_line(
     flag, status, monkeypatch, tmp_path, capsys
 ):
