@@ -1,4 +1,4 @@
-"""Models with a clique and side constraints, written once for SCIP and for CP-SAT."""
+"""Models with a clique and side constraints, written once for SCIP, PuLP and CP-SAT."""
 
 import itertools
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import Model, quicksum
 
+import ewmcp_scip as ew
 from ewmcp_scip.instance import Instance
 
 
@@ -20,7 +21,24 @@ class Scip:
         return self.model.addVar(vtype="B" if upper == 1 else "I", ub=upper)
 
     def maximize(self, objective: Any) -> None:
+        if objective.degree() > 1:
+            self.add((value := self.model.addVar(lb=None)) <= objective)
+            objective = value
         self.model.setObjective(objective, "maximize")
+
+
+class Pulp:
+    def __init__(self) -> None:
+        import pulp
+
+        self.model, self._names = pulp.LpProblem("model"), itertools.count()
+        self.add, self.sum = self.model.addConstraint, pulp.lpSum
+
+    def integer(self, upper: int = 1) -> Any:
+        return self.model.add_variable(f"v{next(self._names)}", 0, upper, "Integer")
+
+    def maximize(self, objective: Any) -> None:
+        self.model.setObjective(-objective)  # Every reader of MPS minimises.
 
 
 class CpSat:
@@ -40,18 +58,26 @@ class F1:
 
     def __init__(self, solver: Any, graph: Instance) -> None:
         self.solver, self.graph, self.rng = solver, graph, np.random.default_rng(1)
-        self.x = x = {v: solver.integer() for v in range(graph.n)}
-        tails, heads, weights = graph.edges()
-        self.y = {
-            edge: solver.integer() for edge in zip(tails.tolist(), heads.tolist(), strict=True)
-        }
+        self.x, self.weight = self.add_clique()
+
+    def add_clique(self) -> tuple[dict[int, Any], Any]:
+        solver, (tails, heads, weights) = self.solver, self.graph.edges()
+        x = {v: solver.integer() for v in range(self.graph.n)}
+        edges = zip(tails.tolist(), heads.tolist(), strict=True)
+        self.y = {(u, v): self.product(x[u], x[v]) for u, v in edges}
         for u, v in itertools.combinations(x, 2):
             if (u, v) in self.y:
-                solver.add(self.y[u, v] <= x[u])
-                solver.add(self.y[u, v] <= x[v])
+                self.link(self.y[u, v], x[u], x[v])
             else:
                 solver.add(x[u] + x[v] <= 1)
-        self.weight = self.dot(weights, self.y.values())
+        return x, self.dot(weights, self.y.values())
+
+    def product(self, u: Any, v: Any) -> Any:
+        return self.solver.integer()
+
+    def link(self, y: Any, u: Any, v: Any) -> None:
+        self.solver.add(y <= u)
+        self.solver.add(y <= v)
 
     def dot(self, coefficients: Any, variables: Any) -> Any:
         return self.solver.sum(int(c) * v for c, v in zip(coefficients, variables, strict=True))
@@ -61,6 +87,20 @@ class F1:
 
     def count(self, members: Any) -> Any:
         return self.dot(members, self.x.values())
+
+
+class Quadratic(F1):
+    def product(self, u: Any, v: Any) -> Any:
+        return u * v
+
+    def link(self, y: Any, u: Any, v: Any) -> None:
+        pass
+
+
+class Added(F1):
+    def add_clique(self) -> tuple[dict[int, Any], Any]:
+        clique = ew.add_clique(self.solver.model, self.graph)
+        return clique.x, clique.weight
 
 
 def budget(m: F1) -> Any:
@@ -92,7 +132,7 @@ def diversity(m: F1) -> Any:
 
 
 def threshold(m: F1) -> Any:
-    m.solver.add(m.weight >= 3000)
+    m.solver.add(m.weight >= (3000 if len(m.x) >= 100 else 1800))
     return -m.cost()
 
 
@@ -136,11 +176,11 @@ class Kind(NamedTuple):
     n: int
     density: float
 
-    def build(self, solver: Any) -> F1:
+    def build(self, solver: Any, form: type[F1] = F1) -> F1:
         rng = np.random.default_rng(self.n)
         tails, heads = np.nonzero(np.triu(rng.random((self.n, self.n)) < self.density, 1))
         graph = Instance.from_edges(range(self.n), tails, heads, rng.integers(1, 201, len(tails)))
-        model = F1(solver, graph)
+        model = form(solver, graph)
         solver.maximize(self.add_rows(model))
         return model
 

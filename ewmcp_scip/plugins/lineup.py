@@ -26,6 +26,18 @@ _MAX_LP_PAIRS = 200_000
 _LP_WEIGHTS = 1e-2, 1e7  # Where the heaviest lies outside, an LP's tolerances blur the optimum.
 
 
+def may_race(members: list[Member]) -> bool:
+    """Whether rivals that rest on an LP are wanted, small enough to build, and as exact."""
+    graphs = [member.formulation.instance for member in members]
+    weights = (part for graph in graphs for part in (graph.weights, graph.vertex_weights))
+    heaviest = max(np.abs(part).max(initial=0) for part in weights)
+    return bool(
+        all("search" in member.plugins for member in members)
+        and (heaviest == 0 or _LP_WEIGHTS[0] <= heaviest <= _LP_WEIGHTS[1])
+        and sum(graph.n**2 for graph in graphs) <= 2 * _MAX_LP_PAIRS
+    )
+
+
 class Lineup:
     """`solving` is what the plugins inside the user's model work with, if there are any."""
 
@@ -39,20 +51,16 @@ class Lineup:
         """None if the user's own solve has no rival."""
         members, solving = self._members, self._solving
         graphs = [member.formulation.instance for member in members]
-        lp, ours = None, []
-        races = all("search" in member.plugins for member in members)
-        if races and len(members) > 1 and self._suits_lp():
-            ours.append(Runner("packing", self._pack()))
-        if any(member.is_hidden for member in members):
-            lp = Runner("LP mode")
+        lp: Runner | None = Runner("LP mode")
+        races = may_race(members)
+        ours = [Runner("packing", self._pack())] if races and len(members) > 1 else []
+        if solving is None or any(member.is_hidden for member in members):
             if all(member.plugins for member in members):
                 ours.append(Runner("search mode", self._search(add)))
-        elif solving is not None and solving.lacks_lp:
+        elif solving.search_mode or solving.clique_model.hides_edges:
             ours.append(Runner("search mode"))
-            if races and self._suits_lp() and sum(g.n**2 for g in graphs) <= 2 * _MAX_LP_PAIRS:
-                lp = Runner("LP mode", lp_twin(self._turn, solving.clique_model, is_linear))
-        else:
-            lp = Runner("LP mode")
+            twin = lp_twin(self._turn, solving.clique_model, is_linear)
+            lp = Runner("LP mode", twin) if races else None
         if len(ours) + (lp is not None) < 2:
             return None
         edges = sum(np.count_nonzero(graph.weights) for graph in graphs) // 2
@@ -80,17 +88,11 @@ class Lineup:
 
         def add_clique(model: Model, block: Block) -> Formulation:
             member = member_of[block.x.tobytes()]
-            plugins = [plugin.stand_in(member.is_hidden) for plugin in member.plugins.values()]
+            plugins = [each.stand_in(each.work is None) for each in member.plugins.values()]
             self._stand_ins += plugins
             return add(model, block.graph, plugins)
 
         yield from search_twin(self._turn, self._program, add_clique)
-
-    def _suits_lp(self) -> bool:
-        graphs = [member.formulation.instance for member in self._members]
-        weights = np.concatenate([part for g in graphs for part in (g.weights, g.vertex_weights)])
-        heaviest = np.abs(weights).max(initial=0)
-        return bool(heaviest == 0 or _LP_WEIGHTS[0] <= heaviest <= _LP_WEIGHTS[1])
 
     def _is_hopeless(self) -> bool:
         works = [plugin.work[0] for plugin in self._stand_ins if plugin.work]

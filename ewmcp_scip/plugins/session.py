@@ -15,7 +15,7 @@ from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.analysis.links import Links
 from ewmcp_scip.plugins.callbacks.plugin import Plugin
-from ewmcp_scip.plugins.lineup import Lineup
+from ewmcp_scip.plugins.lineup import Lineup, may_race
 from ewmcp_scip.plugins.member import Member
 from ewmcp_scip.plugins.race.referee import Race, Referee
 from ewmcp_scip.plugins.race.schedule import Runner
@@ -24,6 +24,7 @@ from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.plugins.scip.private import complete
 from ewmcp_scip.plugins.scip.tuning import Tuning, plugin_kinds
 from ewmcp_scip.plugins.solving.cliques import CliqueModel
+from ewmcp_scip.plugins.solving.mode import suits_search_mode
 from ewmcp_scip.plugins.solving.state import Solving
 from ewmcp_scip.plugins.warm_up import warm_up
 
@@ -181,19 +182,13 @@ class Session(Eventhdlr):
         if model.getParam("constraints/countsols/active"):
             return "counting needs every solution, not only the best"
         hidden = [member for member in self.members if member.is_hidden]
-        members = [member for member in self.members if not member.is_hidden]
-        if members:
+        if members := [member for member in self.members if not member.is_hidden]:
             linear = LinearModel.read(model)
             cliques = [Links(linear, member.formulation) for member in members]
             if not all(links.intact for links in cliques):
                 return _CHANGED
             if any(member.plugins for member in members):
-                mode = True if self._is_twin else False if hidden else None
-                clique_model = CliqueModel(linear, cliques, model.feastol())
-                self._solving = Solving(model, clique_model, self.tuning, mode)
-                self._solving.is_decided = self.referee.is_decided
-                if not hidden:
-                    self._tune(self._solving, linear, cliques, theirs)
+                self._prepare_plugins(CliqueModel(linear, cliques, model.feastol()), theirs)
         if hidden:
             linear = LinearModel.read(model, products=True)
             x = linear.columns(v for member in hidden for v in member.formulation.x)
@@ -202,6 +197,22 @@ class Session(Eventhdlr):
         if self.members and not self._is_twin:
             self._start_race(linear)
         return ""
+
+    def _prepare_plugins(self, clique_model: CliqueModel, theirs: set[str]) -> None:
+        """Where a twin takes the other mode, this solve keeps purely to one."""
+        linear, members = clique_model.linear, self.members
+        has_hidden = any(member.is_hidden for member in members)
+        has_twin = linear.other_kinds <= self.names and may_race(members)
+        search_mode = not has_hidden and (
+            self._is_twin
+            or (has_twin and clique_model.hides_edges)
+            or suits_search_mode(clique_model)
+        )
+        if not has_hidden:
+            self._tune(search_mode, clique_model, theirs)
+        if search_mode or not has_twin or any(m.formulation.handler for m in members):
+            self._solving = Solving(self.model, clique_model, self.tuning, search_mode)
+            self._solving.is_decided = self.referee.is_decided
 
     def _start_race(self, linear: LinearModel) -> None:
         turn, is_linear = Turn(self.model), linear.other_kinds <= self.names
@@ -216,18 +227,13 @@ class Session(Eventhdlr):
         session._is_twin = True
         return session.add(graph, "compact", plugins).formulation
 
-    def _tune(
-        self, solving: Solving, linear: LinearModel, cliques: list[Links], theirs: set[str]
-    ) -> None:
+    def _tune(self, search_mode: bool, clique_model: CliqueModel, theirs: set[str]) -> None:
+        linear, cliques = clique_model.linear, [part.links for part in clique_model.parts]
         # A user's own handler, separator or branching rule may well count on the LP.
         count_on_lp = theirs & {"constraints", "separating", "branching"}
         only_rows = linear.other_kinds <= self.names and not count_on_lp
-        if (
-            only_rows
-            and solving.search_mode
-            and all(m.tune and m.replaces_lp for m in self.members)
-        ):
+        if only_rows and search_mode and all(m.tune and m.replaces_lp for m in self.members):
             self.tuning.drop_lp()
         for member, links in zip(self.members, cliques, strict=True):
-            if member.tune and not (solving.search_mode or theirs) and links.y_rises_freely:
+            if member.tune and not (search_mode or theirs) and links.y_rises_freely:
                 self.tuning.suspend(member.lifting)

@@ -13,6 +13,8 @@ from ewmcp_scip.formulations.sealing import is_marker
 from ewmcp_scip.plugins.scip.quadratics import Monomial, read_quadratics
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
+_LARGEST_M = 1e5
+
 
 @dataclass(frozen=True, eq=False)
 class LinearModel:
@@ -138,6 +140,8 @@ class _Reader:
             self._add(columns, model.getConsVals(row), model.getLhs(row), model.getRhs(row))
         elif not is_marker(row):
             is_read = binds and self.takes_products and self._linearize(place, row)
+            if binds and self.takes_products and row.getConshdlrName() == "indicator":
+                self._add_big_m(row)
             (self.linearized if is_read else self.others).add(row.getConshdlrName())
 
     def rows(self) -> tuple[csr_array, Floats, Ints, bool, set[str]]:
@@ -188,6 +192,17 @@ class _Reader:
         values = [coefficient for coefficient, _ in terms]
         self._add(columns, values, model.getLhs(row), model.getRhs(row))
         return True
+
+    def _add_big_m(self, indicator: Constraint) -> None:
+        """A row that it implies. Its own linear row says nothing, since that has a free slack."""
+        model = self.model
+        row, slack = model.getLinearConsIndicator(indicator), model.getSlackVarIndicator(indicator)
+        terms = zip(model.getConsVars(row), model.getConsVals(row), strict=True)
+        kept = [(variable, value) for variable, value in terms if variable.ptr() != slack.ptr()]
+        most = sum(c * (v.getUbOriginal() if c > 0 else v.getLbOriginal()) for v, c in kept)
+        if 0 < (excess := most - (side := model.getRhs(row))) < _LARGEST_M:
+            columns = self._look_up([model.getConsVars(indicator)[0], *(v for v, _ in kept)])
+            self._add(columns, [excess, *(c for _, c in kept)], -np.inf, side + excess)
 
     def _product(self, u: int, v: int) -> int:
         if u == v:

@@ -18,6 +18,7 @@ from ewmcp_scip.plugins.solving.cliques import Part
 from ewmcp_scip.plugins.solving.state import Solving, margin
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.cores import available_cores
 from ewmcp_scip.search import Search
 
 _FIRST_SLICE = 20_000  # Nodes, after which it is mostly clear whether the rows tell the truth.
@@ -107,7 +108,8 @@ class SubtreeSearch(Plugin, Relax):
         self, solving: Solving, part: Part, case: Subproblem, domain: Domain, is_last: bool
     ) -> Generator[None, None, NodeStatus]:
         objective, submitted = part.main, -np.inf
-        search = Search(case.graph(), case.search_rows(), solving.target(objective) - case.base)
+        floor = solving.target(objective) - case.base
+        search = Search(case.graph(), case.search_rows(), floor, self._threads(solving))
         while True:
             self._run_slice(solving, part, search)
             if (best := search.best) is not None and best.weight > submitted:
@@ -136,6 +138,10 @@ class SubtreeSearch(Plugin, Relax):
     def _run_slice(self, solving: Solving, part: Part, search: Search) -> None:
         clock = Clock(max(0.0, min(_SLICE_SECONDS, self.seconds_allowed(solving, part))))
         search.run(nodes=max(_FIRST_SLICE, search.nodes), stop=lambda: clock.expired)
+
+    def _threads(self, solving: Solving) -> int:
+        allowed = self.model.getParam("parallel/maxnthreads") if solving.search_mode else 1
+        return max(1, min(allowed, available_cores()))
 
     def _budget(self, solving: Solving) -> float:
         """In search mode, SCIP's tree is a slower way to do the same: search to the end."""

@@ -14,6 +14,8 @@ from ewmcp_scip.plugins.solving.state import margin
 from ewmcp_scip.runtime.arrays import Floats
 
 _FIRST = 100_000_000
+_UNDISTURBED_SECONDS = 10.0
+_COUNTING_LIMITS = ("nodes", "totalnodes", "stallnodes", "solutions", "bestsol")
 
 
 class Race:
@@ -26,12 +28,17 @@ class Race:
         self.model, self.schedule = turn.host, schedule
         self._turn, self._linear, self._is_ours = turn, linear, is_ours
         self._told = np.inf  # The best bound that the user's model has been given.
+        self._held: list[tuple[float, Floats]] = []  # Solutions that it has not been given.
         self._latest = self._resume = 0.0
         self._gaining = next((v for v in linear.variables if v.getObj()), None)
 
     @property
     def bound(self) -> float:
         return min(runner.bound for runner in self.schedule.runners if runner.steps)
+
+    @property
+    def _best(self) -> float:
+        return max([self._turn.incumbent, *(value for value, _ in self._held)])
 
     def is_decided(self) -> bool:
         """Let the rivals have what they are owed. Whether the incumbent is then proved optimal."""
@@ -42,13 +49,14 @@ class Race:
         self._note_hosts_bound()
         turn.interrupted = False
         while not self._is_closed() and not self._must_stop():
-            runner, seconds = schedule.next_turn(self._latest, turn.incumbent)
+            runner, seconds = schedule.next_turn(self._latest, self._best)
             if runner is schedule.host:
                 self._resume = self._latest + min(seconds, 0.02)
                 break
             turn.end = min(self._latest + seconds, model.getParam("limits/time"))
             self._run(runner)
             self._charge(runner)
+        self._release(always=turn.interrupted)
         return self._is_closed()
 
     def tell_bound(self) -> None:
@@ -68,13 +76,35 @@ class Race:
 
     def _run(self, runner: Runner) -> None:
         assert runner.steps is not None
+        gains, offset = self._linear.gains, self._linear.offset
         for values, bound in runner.steps:
             runner.bound = min(runner.bound, bound)
             if values is not None:
-                self._submit(values)
+                self._held.append((float(gains @ values[: len(gains)] + offset), values))
+            self._release()
             if self._is_closed() or self._must_stop() or not self._turn.seconds_left:
                 return
         self.schedule.retire(runner)
+
+    def _release(self, always: bool = False) -> None:
+        """A new solution sends a plain solve down another path, which may be thrice as long.
+
+        So a short one that is doing well gets only the solution that ends it.
+        """
+        model, schedule = self.model, self.schedule
+        if self._held and (
+            always
+            or schedule.host is not schedule.lp
+            or schedule.ours_lead
+            or self.bound <= self._best + 1e-6 * (1 + abs(self._best))
+            or model.getSolvingTime() > min(_UNDISTURBED_SECONDS, model.getParam("limits/time") / 2)
+            or any(model.getParam(f"limits/{name}") >= 0 for name in _COUNTING_LIMITS)
+            or model.getParam("limits/gap") + model.getParam("limits/absgap") > 0
+        ):
+            held, self._held = sorted(self._held, key=lambda pair: -pair[0]), []
+            for value, values in held:
+                if not self._is_closed() and value > self._turn.incumbent:
+                    self._submit(values)
 
     def _submit(self, values: Floats) -> None:
         model, pairs = self.model, list(zip(self._linear.variables, values.tolist(), strict=False))

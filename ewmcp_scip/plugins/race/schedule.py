@@ -9,7 +9,7 @@ import numpy as np
 from ewmcp_scip.plugins.race.turns import Rival
 
 # Plain SCIP needs about this long for any model of so many edges, so it loses little by waiting.
-_HEAD_START = 0.15
+_HEAD_START = 0.12
 _SECONDS_PER_EDGE = 5e-5
 _SECONDS_PER_HOPELESS_EDGE = 1e-3
 
@@ -40,7 +40,7 @@ class Schedule:
         self._is_hopeless = cache(is_hopeless)
         self._shares = {self.runners[0]: 1.0}
         self._alive = list(self.runners)
-        self.ours_lead = True
+        self.ours_lead = False  # Known only after the head start.
 
     def charge(self, runner: Runner, seconds: float) -> None:
         runner.seconds += seconds

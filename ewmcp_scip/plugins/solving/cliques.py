@@ -57,6 +57,11 @@ class CliqueModel:
         self.has_priced_rows = False
         self.is_integral = self._has_integral_objective(cliques)
 
+    @property
+    def hides_edges(self) -> bool:
+        """Whether a compact clique has edges that count, of which SCIP's LP knows nothing."""
+        return any(len(part.links.w) and part.main.has_edges for part in self.parts)
+
     def put_first(self, form: Form) -> None:
         """Put another bound on the objective before all the others."""
         objectives = [self._objective(form, part.links, part.x, part.rows) for part in self.parts]

@@ -15,7 +15,6 @@ from ewmcp_scip.plugins.node.subproblem import Subproblem
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
 from ewmcp_scip.plugins.scip.tuning import Tuning
 from ewmcp_scip.plugins.solving.cliques import CliqueModel, Part
-from ewmcp_scip.plugins.solving.mode import suits_search_mode
 from ewmcp_scip.plugins.solving.shared_rows import priced_objective
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.search import local_search
@@ -48,9 +47,8 @@ class Solving:
     """Values are in the maximising sense: the objective's own, negated if the user minimises."""
 
     def __init__(
-        self, model: Model, clique_model: CliqueModel, tuning: Tuning, search_mode: bool | None
+        self, model: Model, clique_model: CliqueModel, tuning: Tuning, search_mode: bool
     ) -> None:
-        """With a `search_mode` of None, an estimate chooses."""
         self.is_decided: Callable[[], bool] = lambda: False  # By a rival, in the turn it is owed.
         self.model, self.clique_model, self.tuning = model, clique_model, tuning
         variables = clique_model.linear.variables
@@ -59,7 +57,7 @@ class Solving:
         ]
         self.objective_map: ObjectiveMap | None = None
         self.hints: dict[tuple[Part, str], BranchingHint] = {}  # By the plugin that wishes it.
-        self.search_mode = suits_search_mode(clique_model) if search_mode is None else search_mode
+        self.search_mode = search_mode
         if self.search_mode and (priced := priced_objective(clique_model)):
             clique_model.put_first(priced)
         for objective in (
@@ -75,12 +73,6 @@ class Solving:
     def node(self) -> int:
         """Tells the current node from all others of this solve, restarts included."""
         return self.model.getNTotalNodes()
-
-    @property
-    def lacks_lp(self) -> bool:
-        """Whether this solve has no LP, or one that knows nothing of some clique's edges."""
-        parts = self.clique_model.parts
-        return self.search_mode or any(len(p.links.w) and p.main.has_edges for p in parts)
 
     @property
     def seconds_left(self) -> float:
