@@ -33,6 +33,9 @@ def test_a_frame_of_points_has_labels():
     data = {"name": list("abc"), "x": [0.0, 1.5, 5.0], "y": [1, 3, 1]}
     for frame in (pd.DataFrame(data), pd.DataFrame(data).set_index("name"), pl.DataFrame(data)):
         assert has_edges(ew.from_points(frame, "cityblock"), NAMED)
+    assert has_edges(
+        ew.from_points(pd.DataFrame(data | {"name": [1, 2, 3]}), "cityblock"), NUMBERED
+    )
     assert ew.solve(pd.DataFrame(data), size=2, metric="cityblock").clique == ["b", "c"]
 
 

@@ -123,6 +123,11 @@ def test_a_frame_of_any_library_is_the_same_graph(kind):
         assert has_edges(instance, nx.get_edge_attributes(graph, "weight"))
 
 
+def test_a_frame_with_as_many_edges_as_columns_is_no_matrix():
+    frame = pd.DataFrame({"a": [1, 2, 3, 4], "b": [2, 3, 1, 1], "km": 5, "year": 2001})
+    assert ew.as_instance(frame).m == ew.as_instance(frame, weight="km").m == 4
+
+
 def test_computed_distances_are_read_in_any_form():
     data = np.random.default_rng(0).random((30, 40))
     distances = 1 - np.corrcoef(data)

@@ -53,6 +53,9 @@ def test_the_reported_cases(case, capsys, monkeypatch):
         ("3\na\nb\tNA\nc\t4\t2\n", {("a", "c"): 4, ("b", "c"): 2}),
         ("2\nH. sapiens 0.0 0.5\nstrain 12  0.5 0.0\n", {("H. sapiens", "strain 12"): 0.5}),
         ("3\n1 2 1.5\n1 3 4\n2 3 2\n", ONE),
+        ("2\nSalmonella0.0 0.5\nBo        0.5 0.0\n", {("Salmonella", "Bo"): 0.5}),
+        ("2\na b 1\nb c 1\n", PATH),
+        ("2\na 0 3\nb 3 0\n", {("a", "b"): 3}),
         ('"","V1","V2","V3"\n"1",0,1.5,4\n"2",1.5,0,2\n"3",4,2,0\n', ONE),
         ('"V1" "V2" "V3"\n"1" 0 1.5 4\n"2" 1.5 0 2\n"3" 4 2 0\n', ONE),
         ('"","X1","X2","X3"\n"1",NA,1.5,4\n"2",1.5,NA,2\n"3",4,2,NA\n', ONE),
@@ -123,6 +126,11 @@ def test_a_gexf_attribute_may_be_the_weight_unless_it_changes_over_time():
     assert has_edges(load(GEXF.format("", value.format(3)), weight="km"), {("a", "b"): 3})
     with pytest.raises(InputError, match="'3, later 4' is not a number"):
         load(GEXF.format("", value.format(3) + value.format(4)), weight="km")
+
+
+def test_ratings_stay_edges_though_they_look_like_sif():
+    with pytest.warns(InputWarning, match="--columns 1,3.*they are read as edges"):
+        assert load("1 tea 2\n2 tea 2\n3 tea 1\n3 milk 5\n").m == 4
 
 
 def test_binary_dimacs_keeps_its_vertex_weights():

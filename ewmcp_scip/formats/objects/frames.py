@@ -61,7 +61,7 @@ def of_records(rows: list[Mapping[Hashable, Any]]) -> FrameData:
 
 
 def from_frame(frame: FrameData, options: Options) -> Listing:
-    if options.columns is None and (matrix := _as_matrix(frame)):
+    if options.columns is None and (matrix := _as_matrix(frame, options)):
         return matrices.from_dense(matrix[0], options, matrix[1])
     options.allow("a data frame of edges", "weight", "columns")
     frame = _with_ends(frame)
@@ -111,7 +111,7 @@ def _objects(values: list[Any]) -> np.ndarray:
     return np.fromiter(values, object, len(values))
 
 
-def _as_matrix(frame: FrameData) -> tuple[np.ndarray, list[Hashable]] | None:
+def _as_matrix(frame: FrameData, options: Options) -> tuple[np.ndarray, list[Hashable]] | None:
     """The matrix and its labels. They are in the index, in the first column, or only above."""
     names, arrays, beside = frame
     n = len(beside)
@@ -125,14 +125,11 @@ def _as_matrix(frame: FrameData) -> tuple[np.ndarray, list[Hashable]] | None:
     alike = len({column.dtype for column in arrays}) == 1
     square = np.array(arrays, None if alike else object).T.reshape(n, n)
     if set(beside) != set(names):
-        named = columns.named_ends(names) or columns.named_weights(names)
-        numeric = all(column.dtype.kind in "iufb" for column in arrays)
-        if (
-            named
-            or not numeric
-            or (n < 4 and not np.allclose(square.astype(float), square.T.astype(float)))
-        ):
+        named = columns.named_ends(names) or columns.named_weights(names) or options.weight
+        if named or not all(column.dtype.kind in "iufb" for column in arrays):
             return None
+        if n < 6 and not np.allclose(square.astype(float), square.T.astype(float)):
+            return None  # So few columns may well be edges and their attributes.
         if list(beside) != list(range(n)) and list(map(str, beside)) != list(map(str, names)):
             raise InputError(f"{PLACE}a matrix needs the same labels in its index and its columns")
         return square, names

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.objects.frames import PLACE, FrameData, holds_numbers
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns
@@ -27,22 +26,14 @@ def in_frame(frame: FrameData, options: Options) -> tuple[Sequence[Hashable], Fl
     options.allow("a data frame of points", "metric", "columns", "label_attribute")
     numeric = [each.dtype.kind == "b" or holds_numbers(each) for each in frame.columns]
     indexed = list(frame.beside) != list(range(len(frame.beside)))
-    distinct = (
-        []
-        if indexed
-        else [
-            j
-            for j, each in enumerate(frame.columns)
-            if not numeric[j] and repeated(list(map(str, each))) is None
-        ]
-    )
-    label, chosen = columns.of_items(frame.names, numeric, distinct[:1], options, PLACE)
+
+    def tells_apart(j: int) -> bool:
+        return not indexed and repeated(list(map(str, frame.columns[j]))) is None
+
+    label, chosen = columns.of_items(frame.names, numeric, tells_apart, options, PLACE)
     labels = frame.beside if label is None else frame.columns[label].tolist()
     if (twice := repeated(labels)) is not None:
         raise InputError(f"{PLACE}two points are called {twice!r}")
-    for j in chosen:
-        if columns.is_label(frame.names[j]) and options.columns is None:
-            warn(f"{PLACE}{frame.names[j]!r} is read as a coordinate; see label_attribute=")
     parts = [_floats(frame.columns[j], f"{PLACE}column {frame.names[j]!r}") for j in chosen]
     return labels, np.column_stack(parts)
 

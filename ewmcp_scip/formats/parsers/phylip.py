@@ -3,6 +3,7 @@
 The matrix is square, or either triangle with or without the diagonal.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -19,6 +20,7 @@ from ewmcp_scip.formats.text.numbers import NO_VALUE, Numbers, is_number
 from ewmcp_scip.runtime.arrays import Ints
 
 _NAME_WIDTH = 10  # Strict PHYLIP pads a name to this, and it may have spaces.
+_TOUCHING = re.compile(rb"^[A-Za-z].{8}\S(?=\d\.\d)", re.M)
 _ROWS_AT_ONCE = 64
 
 
@@ -39,9 +41,14 @@ def is_phylip(text: Text) -> bool:
     widths = [len(words) for words in top]
     if widths[:2] == [1, 2] and widths[-1] > 2 and is_number(top[1][1]):
         return True
-    # An edge list below a count is not split a second time.
-    narrow = int(count.text) > 20 and set(widths) in ({2}, {3})
-    return not narrow and _shape(text, count)[1] is not None
+    if set(widths) in ({2}, {3}):  # As in an edge list below a count.
+        return widths == [3, 3] and _is_pair(top) and int(count.text) == 2
+    return int(count.text) > 1 and _shape(text, count)[1] is not None
+
+
+def _is_pair(rows: list[list[str]]) -> bool:
+    (_, here, there), (_, back, own) = rows
+    return there == back and not (here + own).strip("0.")
 
 
 def parse(text: Text, options: Options) -> Listing:
@@ -80,8 +87,17 @@ def _count(text: Text) -> Line | None:
 
 
 def _shape(text: Text, count: Line) -> tuple[Cells, _Shape | None]:
+    """A name that fills its width may touch its first number."""
+    body = text.data[count.end :]
+    words, shape = _fitted(text, body, count)
+    if shape is None and _TOUCHING.search(body):
+        return _fitted(text, _TOUCHING.sub(rb"\g<0> ", body), count)
+    return words, shape
+
+
+def _fitted(text: Text, body: bytes, count: Line) -> tuple[Cells, _Shape | None]:
     n = int(count.text)
-    lines = words_of(text, text.data[count.end :], count.number + 1).content(b"#")
+    lines = words_of(text, body, count.number + 1).content(b"#")
     words = lines.flat()[0]
     line_starts = np.cumsum(lines.counts) - lines.counts
     if not n <= len(lines) or n * (n + 1) // 2 > len(words):

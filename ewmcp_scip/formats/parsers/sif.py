@@ -8,13 +8,12 @@ import numpy as np
 from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables.columns import named_ends, names_relation
-from ewmcp_scip.formats.tables.edge_layout import is_relation
+from ewmcp_scip.formats.tables.edge_layout import INTERACTIONS, is_relation
 from ewmcp_scip.formats.tables.labels import Vertices, doubt_spellings
 from ewmcp_scip.formats.text.decoding import Text
 from ewmcp_scip.formats.text.delimited import SPACE, split, split_line
 from ewmcp_scip.formats.text.numbers import is_number
 
-_KINDS = re.compile(r"p[pdrm]|rc|cr|gl|mp|interacts([ _-]with)?|activates|inhibits|binds", re.I)
 _TAB = re.compile(rb"\S *\t+ *\S")
 
 
@@ -28,7 +27,7 @@ def is_sif(text: Text) -> bool:
     heads = {cell for row in links for cell in row[2:]}
     if set(kinds) & (heads | set(tails)):
         return False
-    if all(map(_KINDS.fullmatch, kinds)):
+    if all(map(INTERACTIONS.fullmatch, kinds)):
         return True
     named = not any(is_number(head) or "," in head or ";" in head for head in heads)
     return named and is_relation(tails, kinds) and bool(heads & set(tails))
@@ -64,7 +63,9 @@ def _top(text: Text) -> list[list[str]]:
 def _has_header(rows: list[list[str]]) -> bool:
     if not rows or not (named_ends(rows[0]) == (0, 2) or names_relation(rows[0])):
         return False
-    return all(row[1:2] != rows[0][1:2] for row in rows[1:]) and not _KINDS.fullmatch(rows[0][1])
+    return all(row[1:2] != rows[0][1:2] for row in rows[1:]) and not INTERACTIONS.fullmatch(
+        rows[0][1]
+    )
 
 
 def _delimiter(text: Text) -> str:

@@ -1,7 +1,7 @@
 """Which columns of an edge list hold the two ends and the weight."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -86,17 +86,23 @@ def asked_columns(options: Options) -> list[Hashable]:
 
 
 def of_items(
-    names: Sequence[Hashable], numeric: list[bool], likely: list[int], options: Options, place: str
+    names: Sequence[Hashable],
+    numeric: list[bool],
+    tells_apart: Callable[[int], bool],
+    options: Options,
+    place: str,
 ) -> tuple[int | None, list[int]]:
     """In a table of items, the column of labels, if any, and those of the coordinates."""
     chosen = [find(name, names, place) for name in listed_columns(options)]
-    label = next((j for j in likely if j not in chosen), None)
+    said = [j for j, name in enumerate(names) if is_label(name)]
+    likely = [j for j, holds in enumerate(numeric) if not holds] + said
+    label = next((j for j in likely if j not in chosen and tells_apart(j)), None)
     if options.label_attribute is not None:
         label = find(options.label_attribute, names, place)
     if not chosen:
-        chosen = [j for j, holds in enumerate(numeric) if holds and j != label]
-        if others := [names[j] for j, holds in enumerate(numeric) if not holds and j != label]:
-            warn(f"{place}left out the columns without numbers: {_listed(others)}")
+        chosen = [j for j in range(len(names)) if j not in likely and j != label]
+        if others := [names[j] for j in dict.fromkeys(likely) if j != label and names[j] != ""]:
+            warn(f"{place}left out what seem no coordinates: {_listed(others)}; see --columns")
     if not chosen:
         raise InputError(f"{place}no column holds coordinates")
     return label, chosen

@@ -20,6 +20,9 @@ from ewmcp_scip.formats.text.numbers import is_number
 
 _AMOUNT = re.compile(r"\W{0,3}\d[\d.,]*\D{0,8}")
 _FRACTION = re.compile(r"[+-]?\d*[.,]\d+(e[+-]?\d+)?", re.I)
+INTERACTIONS = re.compile(
+    r"p[pdrm]|rc|cr|gl|mp|interacts([ _-]with)?|activates|inhibits|binds", re.I
+)
 _ADVICE = "name the columns with --columns, such as --columns 1,2,3"
 
 
@@ -38,9 +41,21 @@ def layout(table: TextTable, options: Options) -> Layout:
         raise table.text.error(None, f"this looks like a triangle of a matrix; {advice}")
     found = _layout(table, options)
     body = table.rows[found.first :]
-    if guessed and not columns.named_ends(found.names) and (other := _other_reading(body, found)):
-        cause = f"these rows may be edges (--format edges) or {other}"
-        raise table.text.error(table.lines[found.first].number, cause)
+    if not guessed or columns.named_ends(found.names) or len(body) < 3:
+        return found
+    line, either = table.lines[found.first].number, "these rows may be edges (--format edges) or"
+    tails, heads = (cells_of(body, j) for j in found.columns[:2])
+    if _are_points(tails, heads):
+        raise table.text.error(line, f"{either} items with coordinates (--metric NAME)")
+    if (
+        found.columns[:2] == (0, 1)
+        and is_relation(tails, heads)
+        and set(cells_of(body, 2)) & set(tails)
+    ):
+        doubt = f"{either} two ends with the kind of their link between them (--columns 1,3)"
+        if len(set(heads)) == 1 or all(map(INTERACTIONS.fullmatch, heads)):
+            raise table.text.error(line, doubt)
+        warn(f"{table.text.place(line)}{doubt}; they are read as edges")
     return found
 
 
@@ -57,18 +72,13 @@ def _is_triangle(rows: list[list[str]]) -> bool:
     return False
 
 
-def _other_reading(body: list[list[str]], found: Layout) -> str | None:
-    tails, heads = (cells_of(body, j) for j in found.columns[:2])
-    if len(body) < 3:
-        return None
-    fractions = [mostly(_is_fraction, cells) for cells in (tails, heads)]
-    pairs_only = len({*tails, *heads}) > 1.8 * len(body)
-    if (all(fractions) and pairs_only) or (fractions[1] and not any(map(is_number, tails))):
-        return "items with coordinates (--metric NAME)"
-    third = set(cells_of(body, 2))
-    if found.columns[:2] == (0, 1) and is_relation(tails, heads) and third & set(tails):
-        return "two ends with the kind of their link between them (--columns 1,3)"
-    return None
+def _are_points(tails: list[str], heads: list[str]) -> bool:
+    """Reals that hardly recur, or reals beside names. Labels such as 1.2 are neither."""
+    if not mostly(_is_fraction, heads):
+        return False
+    if mostly(_is_fraction, tails):
+        return len({*tails, *heads}) > 1.8 * len(tails)
+    return not any(map(is_number, tails))
 
 
 def is_relation(tails: list[str], middles: list[str]) -> bool:

@@ -82,16 +82,11 @@ def points(text: Text, options: Options) -> tuple[Sequence[Hashable], Floats]:
     names = table.names
     numeric = [any(map(is_number, cells_of(table.sample[:20], j))) for j in range(len(names))]
     numeric[0] = mostly(is_number, cells_of(table.sample, 0))  # Some names may be numbers.
-    said = [j for j, name in enumerate(names) if table.headed and columns.is_label(name)]
-    texts = [j for j, holds in enumerate(numeric) if not holds]
-    for j in said:
-        numeric[j] = False
-    likely = [
-        j
-        for j in sorted({*said, *texts}, key=lambda j: (j not in texts, j))
-        if _tells_apart(table.words(j))
-    ]
-    label, chosen = columns.of_items(names, numeric, likely, options, text.place())
+
+    def tells_apart(j: int) -> bool:
+        return all(words := table.words(j)) and repeated(words) is None
+
+    label, chosen = columns.of_items(names, numeric, tells_apart, options, text.place())
     values = table.values(chosen, "the coordinate")
     if options.columns is None and len(values) > 3 and (np.diff(values[:, 0]) == 1).all():
         advice = "if it holds labels, give --label-attribute"
@@ -105,10 +100,6 @@ def points(text: Text, options: Options) -> tuple[Sequence[Hashable], Floats]:
     if (twice := repeated(words := table.words(label))) is not None:
         raise text.error(None, f"two items are called {quoted(twice)}")
     return typed(words), values
-
-
-def _tells_apart(words: list[str]) -> bool:
-    return all(words) and repeated(words) is None
 
 
 def _below_header(rows: list[list[str]], headed_by: Sequence[str]) -> int:

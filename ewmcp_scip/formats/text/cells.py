@@ -32,7 +32,7 @@ class Cells:
 
     @classmethod
     def of(cls, text: Text, words: list[str], lines: Ints) -> "Cells":
-        encoded = [word.encode() for word in words]
+        encoded = [word.encode(errors="replace") for word in words]
         widths = np.fromiter(map(len, encoded), np.int64, len(encoded))
         ends = np.cumsum(widths)
         return cls(text, b"".join([*encoded, b"\n"]), ends - widths, ends, lines)
