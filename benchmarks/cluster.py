@@ -44,7 +44,7 @@ def simulate(search, workers, scale, seconds_per_work, overhead):
     free_from, running, now, ticket = [0.0] * workers, [], 0.0, itertools.count()
     while running or not dealer.empty:
         while not dealer.empty and len(running) < slots:
-            report = work_on(search.rule, dealer.deal(search.tree.cutoff, len(running), slots))
+            report = work_on(search.rule, dealer.deal(search._wanted, len(running), slots))
             now += overhead
             end = max(now, free_from[0]) + scale * seconds_per_work * report.work
             heapq.heapreplace(free_from, end)

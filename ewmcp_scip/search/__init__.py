@@ -2,6 +2,7 @@
 
 from ewmcp_scip.search.driver import Search, local_search
 from ewmcp_scip.search.preprocessing.rows import Rows
+from ewmcp_scip.search.root import root_bound
 from ewmcp_scip.search.tree.incumbents import Clique
 
-__all__ = ["Clique", "Rows", "Search", "local_search"]
+__all__ = ["Clique", "Rows", "Search", "local_search", "root_bound"]

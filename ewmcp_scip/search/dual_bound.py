@@ -18,7 +18,7 @@ class DualBound:
     """No clique that is yet to be found reaches the cutoff `proven`."""
 
     def __init__(self, tree: ParallelSearch, proven: int) -> None:
-        self.tree, self.proven = tree, proven
+        self.tree, self.proven, self._first = tree, proven, proven
         self._step = 0.5  # The share of the gap that a pass tries to close.
         self._start = self._budget = 0
 
@@ -45,6 +45,10 @@ class DualBound:
         if cutoff <= 0:
             return 0.0
         return self.tree.work * max(1.0, min(self.proven / cutoff, 1e9)) ** _STEEPNESS
+
+    def closed(self, cutoff: int) -> float:
+        """The share of the first gap that the bound has closed."""
+        return (self._first - self.proven) / max(self._first - cutoff, 1)
 
     @property
     def _spent(self) -> int:

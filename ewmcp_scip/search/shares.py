@@ -15,14 +15,16 @@ class Shares:
 
     first_effort: int
     bound_share: float
+    search_share: float  # The local search's, in the long run.
     hopeless_from: int | None = None  # The work done when the tree was given up on.
 
     def for_bound(self, work: int) -> float:
         return self.bound_share * (work - WARM_UP) + 0.9 * self._late(work)
 
     def for_local_search(self, work: int) -> float:
-        """Much of the early work, when a better clique saves most, and 1% in the long run."""
-        return self.first_effort + 50 * math.sqrt(work) + 0.01 * work + 0.2 * self._late(work)
+        """Much of the early work, when a better clique saves most."""
+        early = self.first_effort + 50 * math.sqrt(work)
+        return early + self.search_share * work + 0.2 * self._late(work)
 
     def _late(self, work: int) -> int:
         return 0 if self.hopeless_from is None else work - self.hopeless_from

@@ -15,7 +15,7 @@ def dealt_out(search, places, slots, rng):
     dealer, running, most = Dealer(Frontier(search.tree.roots, []), places, handling=3), [], 0
     while running or not dealer.empty:
         while not dealer.empty and len(running) < slots:
-            running.append(dealer.deal(search.tree.cutoff, len(running), slots))
+            running.append(dealer.deal(search._wanted, len(running), slots))
         most = max(most, len(running))
         report = work_on(search.rule, running.pop(rng.integers(len(running))))
         dealer.take_back(report)

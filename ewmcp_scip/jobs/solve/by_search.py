@@ -141,7 +141,8 @@ class _SearchJob:
                 self._bound = search.bound
             # A search with a checkpoint may be resumed, so its time limit is not the end.
             hopeless = not checkpoint and search.plan(run.elapsed, run.limit)
-            if seconds := self._side_bound.seconds(run, hopeless):
+            colors = search.rule.name == "coloring"  # Else the hybrid bound has nothing to say.
+            if colors and (seconds := self._side_bound.seconds(run, hopeless)):
                 run.attempt(self._tighten, seconds)
             # Loading the kernels can outlast the first interval, and leaves nothing to save.
             due = bool(checkpoint and checkpoint.due and search.nodes)

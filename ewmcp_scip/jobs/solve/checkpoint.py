@@ -14,9 +14,12 @@ from ewmcp_scip.jobs.solve.run import SolveOptions
 from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.files import PathLike, check_writable, write_whole
 from ewmcp_scip.search import Search
+from ewmcp_scip.search.preprocessing.prepared import MOST_DENSE
+from ewmcp_scip.search.pruning import RULES
 from ewmcp_scip.search.tree.frontier import Frontier, State, Task
 
-_FORMAT, _VERSION = "ewmcp-checkpoint", 1
+_FORMAT = "ewmcp-checkpoint"
+_VERSIONS = 1, 2  # The second names a rule other than colouring.
 
 
 class Checkpoint:
@@ -48,7 +51,8 @@ class Checkpoint:
 
     def _write(self, state: State) -> None:
         self._last, saved = state, _encode(state)
-        head = {"format": _FORMAT, "version": _VERSION, "fingerprint": self._fingerprint}
+        version = _VERSIONS["rule" in saved]
+        head = {"format": _FORMAT, "version": version, "fingerprint": self._fingerprint}
         with write_whole(self._path) as file:
             file.write(json.dumps(head | {"digest": _digest(saved), "state": saved}))
 
@@ -64,7 +68,7 @@ class Checkpoint:
             raise self._refusal("this is no checkpoint, or a damaged one") from None
         if not isinstance(content, dict) or content.get("format") != _FORMAT:
             raise self._refusal("this is no checkpoint")
-        if content.get("version") != _VERSION:
+        if content.get("version") not in _VERSIONS:
             raise self._refusal(f"its format version, {content.get('version')!r}, is unknown")
         if content.get("fingerprint") != self._fingerprint:
             raise self._refusal("this checkpoint is of another graph, other weights or options")
@@ -88,13 +92,14 @@ class Checkpoint:
             valid &= (
                 check(graph, [graph.labels[v] for v in clique]).valid and min(clique or [0]) >= 0
             )
+        valid &= state.rule == "coloring" or graph.n <= MOST_DENSE
         for clique, candidates in tasks:
-            root, others = clique[0], clique[1:] + candidates
-            valid &= (
-                root < graph.n and len(set(others)) == len(others) and min([root, *others]) >= 0
-            )
-            valid &= max(others, default=-1) < root
-            valid &= bool(np.isin(state.order[others], graph.neighbors(state.order[root])).all())
+            vertices = clique + candidates
+            valid &= len(set(vertices)) == len(vertices) and min(vertices, default=0) >= 0
+            valid &= max(vertices, default=-1) < graph.n
+            if valid and state.rule == "coloring":
+                root, others = state.order[clique[0]], state.order[vertices[1:]]
+                valid &= clique[0] == max(vertices) and np.isin(others, graph.neighbors(root)).all()
         if not valid:
             raise ValueError
         return state
@@ -108,7 +113,7 @@ def _encode(state: State) -> dict[str, Any]:
         "cliques": state.cliques,
         "bound": state.bound,
         "nodes": state.nodes,
-    }
+    } | ({} if state.rule == "coloring" else {"rule": state.rule})
 
 
 def _decode(saved: dict[str, Any]) -> State:
@@ -119,6 +124,7 @@ def _decode(saved: dict[str, Any]) -> State:
         [_integers(clique) for clique in saved["cliques"]],
         None if saved["bound"] is None else saved["bound"] + 0,
         int(saved["nodes"]),
+        RULES[saved.get("rule", "coloring")].name,
     )
 
 

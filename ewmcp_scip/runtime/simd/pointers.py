@@ -5,8 +5,9 @@ A pointer is one register, where an array is seven fields and a check for negati
 
 from typing import Any
 
+from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, models, register_model
 
 Pointer = Any  # Indexed like an array, inside kernels only.
 
@@ -33,6 +34,22 @@ def size_of(_: Any, number: Any) -> Any:
     """The bytes that a number of this type takes."""
     size = number.bitwidth // 8
     return types.int64(number), lambda context, *_: context.get_constant(types.int64, size)
+
+
+class Reference(types.Record):
+    """A record that may be part of a tuple. Numba would copy a plain one."""
+
+
+@register_model(Reference)
+class _ReferenceModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Reference) -> None:
+        super().__init__(manager, kind, ir.ArrayType(ir.IntType(8), kind.size).as_pointer())
+
+
+@intrinsic
+def reference(_: Any, record: Any) -> Any:
+    fields = [(name, field._asdict()) for name, field in record.fields.items()]
+    return Reference(fields, record.size, record.aligned)(record), lambda *given: given[3][0]
 
 
 def _item(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -3,14 +3,35 @@
 import numpy as np
 
 from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.search.heuristic.flips import FLIP_PROGRESS, FlipState, flip_search
 from ewmcp_scip.search.heuristic.tabu import PROGRESS, TabuState, tabu_search
 from ewmcp_scip.search.preprocessing.prepared import Prepared, words
 from ewmcp_scip.search.preprocessing.scaling import FAR
+from ewmcp_scip.search.storage.dense import Dense
 
 _TICKS_PER_WORK = 12
 
 
 class LocalSearch:
+    """Shares its work between those of the two tabu searches that suit the graph."""
+
+    def __init__(self, problem: Prepared, seed: int) -> None:
+        self._parts: list[_SwapSearch | _FlipSearch] = []
+        if problem.is_nearly_complete:
+            self._parts.append(_FlipSearch(problem.dense, seed))
+        if not problem.is_nearly_complete or len(problem.dense.apart):
+            self._parts.append(_SwapSearch(problem, seed))
+        self.work = 0
+        self.first_effort = sum(part.first_effort for part in self._parts)
+
+    def run(self, work: int) -> list[list[int]]:
+        """Do about this much work. Returns each part's feasible clique, if it is its best yet."""
+        self.work += work
+        found = (part.run(work // len(self._parts)) for part in self._parts)
+        return [members for members in found if members is not None]
+
+
+class _SwapSearch:
     """Works on the core: all of a dense graph, and the densest part of a large sparse one."""
 
     def __init__(self, problem: Prepared, seed: int) -> None:
@@ -32,7 +53,6 @@ class LocalSearch:
         )
         self._progress = self._state.progress[0]
         self._progress["random"], self._progress["best_weight"] = int(seed) % 2**64, -FAR
-        self.work = 0
         # Enough to build a clique of the most vertices twice.
         self.first_effort = 8 * size + problem.most * (problem.most * width // 16 + size // 2) // 6
 
@@ -46,11 +66,39 @@ class LocalSearch:
         return (edge * self._problem.most + own) / np.where(typical > 0, typical, 1)
 
     def run(self, work: int) -> list[int] | None:
-        """Do about this much work. Returns a feasible clique if it is the best so far."""
-        self.work += work
         graph, before = self._problem.graph, self._progress["best_weight"]
         if graph.core_size:
             tabu_search(graph, self._problem.limits, self._state, _TICKS_PER_WORK * work)
         if self._progress["best_weight"] == before:
             return None
         return self._state.best[: self._progress["best_size"]].tolist()
+
+
+class _FlipSearch:
+    """For nearly complete graphs, where a size, a budget or negative weights limit the clique."""
+
+    def __init__(self, dense: Dense, seed: int) -> None:
+        self._dense, (n, width) = dense, dense.weights.shape
+        frozen = np.where(np.arange(width) < n, 0, np.inf)
+        typical = dense.magnitude / np.maximum(np.abs(dense.coefficients).sum(axis=1), 1)
+        self._state = FlipState(
+            np.zeros(1, FLIP_PROGRESS),
+            *np.ones((2, width)),
+            dense.own.copy(),
+            np.zeros(width),
+            frozen,
+            np.random.default_rng(seed).random(2 * width),
+            np.zeros(width),
+            dense.limits.copy(),
+            typical,
+        )
+        self._progress = self._state.progress[0]
+        self._progress["random"], self._progress["best_weight"] = int(seed) % 2**64, -np.inf
+        self.first_effort = n * min(n, 200)
+
+    def run(self, work: int) -> list[int] | None:
+        before = self._progress["best_weight"]
+        flip_search(self._dense, self._state, work)
+        if self._progress["best_weight"] == before:
+            return None
+        return np.flatnonzero(self._state.best < 0).tolist()

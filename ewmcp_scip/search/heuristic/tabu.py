@@ -13,6 +13,7 @@ from ewmcp_scip.runtime.jit import inline, lean_kernel
 from ewmcp_scip.runtime.simd.bits import first
 from ewmcp_scip.runtime.simd.pointers import pointer, skip
 from ewmcp_scip.runtime.simd.vectors import at_least, load, no_edge, splat
+from ewmcp_scip.search.heuristic.chance import below
 from ewmcp_scip.search.storage.graph import Graph, Limits
 from ewmcp_scip.search.storage.layout import Matrix, apart_from, matrix_at, weights_of
 
@@ -71,12 +72,6 @@ def tabu_search(graph: Graph, rows: Limits, state: TabuState, ticks: int) -> Non
 
 
 @inline
-def _random(now: Any, limit: int) -> int:
-    now.random = now.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return (int(now.random >> np.uint64(33)) * limit) >> 31
-
-
-@inline
 def _patience(now: Any) -> int:
     """Short rounds suit some graphs and long ones others, so each length gets equal time."""
     return (16 + now.size) << first(now.rounds | 16)
@@ -94,7 +89,7 @@ def _choose(graph: Graph, matrix: Matrix, rows: Limits, state: TabuState) -> tup
         value = -state.gains[u] - _penalty(rows, state, _NONE, u)
         if value > best and state.frozen[u] < now.step:
             best, leave = value, u
-    turn = _random(now, matrix.words)  # Ties should not always go to the same end.
+    turn = below(now, matrix.words)  # Ties should not always go to the same end.
     for index in range(turn, turn + matrix.words):
         word = index if index < matrix.words else index - matrix.words
         rivals = load(skip(pointer(state.rivals.ctypes.data, graph.lane), 64 * word), word)
@@ -125,9 +120,9 @@ def _start_round(graph: Graph, matrix: Matrix, state: TabuState) -> tuple[int, i
             return _NONE, u
     now.rounds += 1
     now.round_weight, now.deadline = -(2**62), now.step + 8 * _patience(now)
-    now.seed, now.curiosity = _random(now, graph.core_size), 0.0
-    if now.best_size and _random(now, 2):
-        now.curiosity = abs(now.best_weight) / now.best_size / (2 << _random(now, 4))
+    now.seed, now.curiosity = below(now, graph.core_size), 0.0
+    if now.best_size and below(now, 2):
+        now.curiosity = abs(now.best_weight) / now.best_size / (2 << below(now, 4))
     return v, _NONE
 
 
@@ -174,7 +169,7 @@ def _move(matrix: Matrix, rows: Limits, state: TabuState, v: int, sign: int) -> 
     now.size += sign
     now.weight += sign * gain
     state.inside[v >> 6] ^= 1 << (v & 63)
-    state.frozen[v] = now.step + (1 + _random(now, 2) if sign > 0 else 3 + _random(now, 12))
+    state.frozen[v] = now.step + (1 + below(now, 2) if sign > 0 else 3 + below(now, 12))
     gains, row = pointer(state.gains.ctypes.data, gain), weights_of(matrix, v)
     rivals = pointer(state.rivals.ctypes.data, gain)
     for u in range(64 * matrix.words):

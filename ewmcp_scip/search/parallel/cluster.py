@@ -10,6 +10,7 @@ from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.cluster import submit
 from ewmcp_scip.search.parallel.pieces import Dealer, as_tasks, work_on
 from ewmcp_scip.search.preprocessing.prepared import Prepared
+from ewmcp_scip.search.preprocessing.scaling import FAR
 from ewmcp_scip.search.pruning.rule import Rule
 from ewmcp_scip.search.tree.frontier import Frontier
 
@@ -32,7 +33,7 @@ class ClusterSearch:
         on_found: Callable[[list[int]], None],
     ) -> None:
         self._problem, self._client, self._on_found = rule.problem, client, on_found
-        self._dealer = Dealer(frontier, places)
+        self._dealer = Dealer(rule.adopt(frontier), places)
         # Computed and not scattered, so that the scheduler can make it again if a worker dies.
         self._copy = submit(client, _rebuild, type(rule), *rule.problem.recipe(), pure=False)
         self._running: dict[Any, Frontier] = {}
@@ -40,7 +41,10 @@ class ClusterSearch:
         self._slots, self._counted = 1, -float("inf")
         self._clock = Clock()
         self.lock = threading.RLock()
-        self.cutoff = self.nodes = 0
+        self.cutoff, self._floor, self.nodes = -FAR, -float("inf"), 0
+
+    def require(self, floor: float) -> None:
+        self.cutoff, self._floor = self._problem.scale.cutoff(floor), floor
 
     @property
     def done(self) -> bool:
@@ -78,7 +82,7 @@ class ClusterSearch:
         return self._slots
 
     def _submit(self) -> None:
-        order = self._dealer.deal(self.cutoff, len(self._running), self._slots)
+        order = self._dealer.deal(self._floor, len(self._running), self._slots)
         future = submit(self._client, work_on, self._copy, order, pure=False)
         self._running[future] = order.piece
         future.add_done_callback(self._finished.put)

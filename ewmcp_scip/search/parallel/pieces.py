@@ -22,8 +22,8 @@ _MOST_PARTS = 8
 class Order:
     """What a worker is to do. Dask would look through a tuple or a dataclass for futures."""
 
-    def __init__(self, piece: Frontier, cutoff: int, places: int, budget: int, parts: int) -> None:
-        self.piece, self.cutoff, self.places, self.budget = piece, cutoff, places, budget
+    def __init__(self, piece: Frontier, floor: float, places: int, budget: int, parts: int) -> None:
+        self.piece, self.floor, self.places, self.budget = piece, floor, places, budget
         self.parts = parts  # How many workers are to share what is left.
 
 
@@ -46,7 +46,7 @@ class Dealer:
     def empty(self) -> bool:
         return not (self.roots or self.pieces)
 
-    def deal(self, cutoff: int, running: int, slots: int) -> Order:
+    def deal(self, floor: float, running: int, slots: int) -> Order:
         size = min(1 + self._all_roots // (4 * slots), _MOST_ROOTS)
         if self.pieces:
             piece = self.pieces.popleft()
@@ -56,10 +56,10 @@ class Dealer:
         budget = self._handling * (30 + running // 2)
         if len(self.pieces) + len(self.roots) // size < slots // 2:
             parts = min(1 + slots // (running + 1), _MOST_PARTS)
-            return Order(piece, cutoff, self._places, budget, parts)
+            return Order(piece, floor, self._places, budget, parts)
         # Longer pieces need less handling, but the last ones keep the other workers waiting.
         relaxed = min(math.isqrt(20 * self._handling * self.work // slots), 700 * self._handling)
-        return Order(piece, cutoff, self._places, max(budget, relaxed), 1)
+        return Order(piece, floor, self._places, max(budget, relaxed), 1)
 
     def take_back(self, report: PieceResult) -> None:
         self.pieces += report.rest
@@ -73,12 +73,16 @@ def work_on(rule: Rule, order: Order) -> PieceResult:
 
     def found(members: list[int]) -> None:
         incumbents.submit(problem.order[members].tolist())
-        tree.cutoff = max(tree.cutoff, problem.scale.cutoff(incumbents.threshold))
+        tree.require(max(order.floor, incumbents.threshold))
+
+    def is_enough() -> bool:
+        """A large node can outlast the budget, and would come back as it went out."""
+        return tree.work >= order.budget and tree.frontier() != order.piece
 
     tree = ParallelSearch(rule, order.piece, 1, found)
-    tree.cutoff = order.cutoff
+    tree.require(order.floor)
     # Long steps, since each return to Python competes with the worker's own threads.
-    tree.advance(lambda: tree.work >= order.budget, 1 + order.budget // 4)
+    tree.advance(is_enough, 1 + order.budget // 4)
     cliques = [problem.places[list(clique.vertices)].tolist() for clique in incumbents.cliques]
     return PieceResult(_leftovers(problem, tree, order.parts), cliques, tree.nodes, tree.work)
 

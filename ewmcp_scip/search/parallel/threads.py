@@ -13,7 +13,16 @@ import numpy as np
 from ewmcp_scip.search.preprocessing.scaling import FAR
 from ewmcp_scip.search.pruning.rule import Rule
 from ewmcp_scip.search.tree.frontier import Frontier
-from ewmcp_scip.search.tree.worker import CALLED, CUTOFF, FIRST_ROOT, FOUND, IDLE, NEXT_ROOT, Worker
+from ewmcp_scip.search.tree.worker import (
+    CALLED,
+    CUTOFF,
+    FIRST_ROOT,
+    FOUND,
+    IDLE,
+    LEAST,
+    NEXT_ROOT,
+    Worker,
+)
 
 SLICE = 30_000  # The work between two looks at the clock: a few milliseconds.
 _ALONE = 1_000  # Less work than this does not pay for starting threads.
@@ -31,8 +40,9 @@ class ParallelSearch:
     ) -> None:
         self._rule, self._threads, self._on_found = rule, threads, on_found
         self._workers = [rule.worker()]
-        self._shared = np.zeros(32, np.int64)[14:18]  # On a cache line of its own.
-        self._shared[CUTOFF] = -FAR
+        self._shared = np.zeros(32, np.int64)[14:19]  # On a cache line of its own.
+        self._least = self._shared.view(np.float64)[LEAST:]
+        self._shared[CUTOFF], self._least[0] = -FAR, -np.inf
         self.lock = threading.Condition()
         self._idle, self._running, self._halted = 0, 1, False
         self._error: BaseException | None = None
@@ -40,6 +50,7 @@ class ParallelSearch:
 
     def restart(self, frontier: Frontier) -> None:
         """Take on new work, once the last is done."""
+        frontier = self._rule.adopt(frontier)
         self._shared[FIRST_ROOT] = frontier.roots.start
         self._shared[NEXT_ROOT] = frontier.roots.stop
         self._tasks = deque(frontier.tasks)
@@ -56,7 +67,18 @@ class ParallelSearch:
 
     @cutoff.setter
     def cutoff(self, cutoff: int) -> None:
-        self._shared[CUTOFF] = cutoff
+        self._shared[CUTOFF], self._least[0] = cutoff, self._rule.problem.scale.least(cutoff)
+
+    def require(self, floor: float) -> None:
+        """Look only for cliques heavier than this. A rule in floats can be exact about it."""
+        scale = self._rule.problem.scale
+        self._shared[CUTOFF] = cutoff = scale.cutoff(floor)
+        self._least[0] = scale.least(cutoff, floor)
+
+    @property
+    def root_bound(self) -> tuple[float, bool]:
+        """After `advance_alone` on one task: a bound on it, and whether it is the last."""
+        return self._workers[0].root_bound
 
     @property
     def nodes(self) -> int:
@@ -89,6 +111,10 @@ class ParallelSearch:
             if until():
                 return
         self._together(self._threads, until, step)
+
+    def advance_alone(self, step: int) -> None:
+        """One step of work on the calling thread."""
+        self._together(1, lambda: True, step)
 
     def _together(self, threads: int, until: Callable[[], bool], step: int) -> None:
         if self.done:

@@ -1,5 +1,7 @@
 """An instance made ready for the kernels: ordered, scaled, and with a dense core."""
 
+import math
+import sys
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -8,15 +10,32 @@ import numpy as np
 
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Ints
-from ewmcp_scip.search.preprocessing.ordering import arrange, by_degree, inverse, smallest_last
-from ewmcp_scip.search.preprocessing.rows import Rows, as_limits, in_units, satisfies
+from ewmcp_scip.search.preprocessing.dense import densify
+from ewmcp_scip.search.preprocessing.ordering import (
+    Ordered,
+    arrange,
+    by_degree,
+    inverse,
+    smallest_last,
+)
+from ewmcp_scip.search.preprocessing.rows import (
+    Rows,
+    as_limits,
+    fitting,
+    in_units,
+    satisfies,
+    size_range,
+)
 from ewmcp_scip.search.preprocessing.scaling import choose_scale
+from ewmcp_scip.search.storage.dense import Dense
 from ewmcp_scip.search.storage.graph import Graph
 from ewmcp_scip.search.storage.layout import allocate, matrix_bytes
 from ewmcp_scip.search.storage.subgraphs import build_core
 
 _SPARSE_CORE = 1024
-_DENSE_CORE = 4096
+_DENSE_CORE = MOST_DENSE = 4096
+_FEWEST_DENSE = 24  # Below it, colouring is always quick.
+_COLORS_PER_VERTEX = 0.3  # From here on, colouring has little to say.
 
 
 class Prepared:
@@ -40,13 +59,25 @@ class Prepared:
         self._true_limits = as_limits(rows, self.order, self.most)
         self.limits = in_units(self._true_limits)
         may_be_empty = bool((self.limits.limits >= 0).all())
-        self.scale = choose_scale(ordered, own, instance.integral, may_be_empty)
+        self.is_signed = bool(ordered.lightest.any())
+        fewest, most, _ = size_range(self.limits, instance.n)
+        shifts = self.is_signed and 0 < fewest == most
+        self.scale = choose_scale(
+            _with_room_to_shift(ordered, instance) if shifts else ordered,
+            own,
+            instance.integral,
+            may_be_empty,
+        )
         costless = (self._true_limits.coefficients <= 0).all(axis=0)
         harmless = (ordered.lightest >= 0) & (own >= 0) & costless
         core_size = min(instance.n, _DENSE_CORE if dense else _SPARSE_CORE)
         self.lane_bytes = np.dtype(self.scale.lane).itemsize
         self._memory, core = allocate(matrix_bytes(words(core_size), self.lane_bytes))
         weights = self.scale.units(ordered.weights), self.scale.units(own)
+        if shifts:  # Under a fixed size it changes nothing, and the bounds count no negative edge.
+            lift = -int(weights[0].min())
+            weights[0][:] += lift
+            self.scale = replace(self.scale, shift=lift * math.comb(most, 2))
         self.graph = Graph(
             ordered.starts, ordered.earlier, *weights, harmless, core, core_size, self.scale.lane(0)
         )
@@ -69,9 +100,34 @@ class Prepared:
         """Each of the instance's vertices in the search's numbering."""
         return inverse(self.order)
 
+    @property
+    def is_nearly_complete(self) -> bool:
+        """Whether rows or negative weights limit the cliques, rather than missing edges."""
+        n, is_limited = self.instance.n, self.is_signed or len(self.limits.limits) > 0
+        return (
+            is_limited and _FEWEST_DENSE <= n <= MOST_DENSE and self.most >= _COLORS_PER_VERTEX * n
+        )
+
+    @cached_property
+    def dense(self) -> Dense:
+        return densify(self.instance, self.places, self.limits)
+
+    @property
+    def room(self) -> int:
+        """No feasible clique has more vertices."""
+        return int(fitting(self.limits).min(initial=self.most))
+
     def admits(self, vertices: Ints) -> bool:
         """Whether these vertices of the instance satisfy the rows."""
         return not len(self.limits.limits) or satisfies(self._true_limits, self.places[vertices])
+
+
+def _with_room_to_shift(ordered: Ordered, instance: Instance) -> Ordered:
+    lift = -2 * ordered.lightest.min()  # With room for its rounding.
+    degrees = instance.degrees[ordered.order]
+    with np.errstate(over="ignore"):
+        largest, totals = ordered.largest + lift, ordered.totals + lift * degrees
+    return ordered._replace(largest=np.minimum(largest, sys.float_info.max), totals=totals)
 
 
 def words(size: int) -> int:

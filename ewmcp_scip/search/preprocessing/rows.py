@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 from ewmcp_scip.search.preprocessing.scaling import TIE, round_up
 from ewmcp_scip.search.storage.graph import Limits
 
@@ -55,6 +55,23 @@ def in_units(rows: Limits) -> Limits:
     units = _units(coefficients)
     room = limits + _tolerance(2 * (np.abs(coefficients).sum(axis=1) + np.abs(limits)))
     return Limits(_round_down(coefficients, units[:, None]), _round_down(room, units))
+
+
+def size_range(rows: Limits, n: int) -> tuple[int, int, Bools]:
+    """The fewest and most vertices that rows of equal coefficients allow, and which those are."""
+    coefficients, limits = rows
+    step = coefficients[:, :1]
+    counts = (coefficients == step).all(axis=1) & step.any(axis=1)
+    if not counts.any():
+        return 0, n, counts
+    step, sides = step[counts, 0], limits[counts] // np.abs(step[counts, 0])
+    return -int(sides[step < 0].min(initial=0)), int(sides[step > 0].min(initial=n)), counts
+
+
+def fitting(rows: Limits) -> Ints:
+    """For each row, the most vertices that it admits."""
+    fits = np.cumsum(np.sort(rows.coefficients), axis=1) <= rows.limits[:, None]
+    return (fits * np.arange(1, fits.shape[1] + 1)).max(axis=1, initial=0)
 
 
 def _tolerance(size: Floats) -> Floats:

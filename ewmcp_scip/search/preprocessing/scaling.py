@@ -36,6 +36,7 @@ class Scale:
     integral: bool
     noise: Fraction = Fraction(0)  # The round-off that terms which cancel can leave in a sum.
     lightest: float = -math.inf  # Lighter weights are raised to this.
+    shift: int = 0  # The units that were added to every clique of the one size that is wanted.
 
     def units(self, weights: Floats) -> Ints:
         if self.lightest > -math.inf:
@@ -55,14 +56,27 @@ class Scale:
 
     def below(self, cutoff: int) -> Weight:
         """The most that a clique can weigh which misses this cutoff."""
-        weight = self._with_ties((cutoff - 1) * self.unit + self.noise)
+        weight = self._with_ties((cutoff - self.shift - 1) * self.unit + self.noise)
         weight = max(-_LARGEST, min(_LARGEST, weight))
         return math.floor(weight) if self.integral else float(weight)
 
-    def _first_beyond(self, weight: float, shift: Fraction) -> int:
+    def least(self, cutoff: int, floor: float = -math.inf) -> float:
+        """Lighter cliques may be pruned: they weigh `below(cutoff)` at most, or `floor`."""
+        if abs(cutoff) >= FAR:
+            return floor if cutoff < 0 else math.inf
+        if self.whole and self.lightest == -math.inf:
+            weight = (cutoff - self.shift) * self.unit - self.noise
+            weight -= 0 if self.integral else abs(weight) * TIE
+        else:
+            weight = Fraction(max(self.below(cutoff), floor))
+            weight = math.floor(weight) + 1 if self.integral else weight
+        return math.nextafter(float(max(-_LARGEST, min(_LARGEST, weight))), -math.inf)
+
+    def _first_beyond(self, weight: float, noise: Fraction) -> int:
         if isinstance(weight, float) and math.isinf(weight):
             return int(math.copysign(FAR, weight))
-        return max(-FAR, min(FAR, (self._with_ties(Fraction(weight)) + shift) // self.unit + 1))
+        units = (self._with_ties(Fraction(weight)) + noise) // self.unit + 1 + self.shift
+        return max(-FAR, min(FAR, units))
 
     def _with_ties(self, weight: Fraction) -> Fraction:
         return weight if self.integral else weight + abs(weight) * TIE

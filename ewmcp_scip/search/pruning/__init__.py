@@ -1,1 +1,7 @@
-"""The pruning rules, one folder each."""
+"""The pruning rules. A new one follows `Rule`, and is listed here."""
+
+from ewmcp_scip.search.pruning.binary.rules import ConvexRule, SplitRule
+from ewmcp_scip.search.pruning.coloring.rule import ColoringRule
+from ewmcp_scip.search.pruning.rule import Rule
+
+RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (ColoringRule, ConvexRule, SplitRule)}

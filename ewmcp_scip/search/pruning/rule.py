@@ -3,6 +3,7 @@
 from typing import ClassVar, Protocol
 
 from ewmcp_scip.search.preprocessing.prepared import Prepared
+from ewmcp_scip.search.tree.frontier import Frontier
 from ewmcp_scip.search.tree.worker import Worker
 
 
@@ -13,6 +14,13 @@ class Rule(Protocol):
     problem: Prepared
 
     def __init__(self, problem: Prepared) -> None: ...
+
+    @staticmethod
+    def suits(problem: Prepared) -> bool:
+        """Whether it is worth a trial. Every rule is right on every problem."""
+
+    def adopt(self, frontier: Frontier) -> Frontier:
+        """The same cliques, in the form that its workers take."""
 
     def worker(self) -> Worker:
         """A new one, for one thread."""

@@ -84,6 +84,11 @@ def allocate(size: int) -> tuple[Ints, int]:
     return block, -(-block.ctypes.data // 64) * 64
 
 
+def unshared(size: int, record: Any) -> Any:
+    """Records with margins, so that no other thread writes to their cache lines."""
+    return np.zeros(size + 8, record)[4:-4]
+
+
 @inline
 def above(frame: Frame, lane: Lane) -> int:
     """The first free address above a frame's node."""

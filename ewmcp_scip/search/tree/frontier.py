@@ -6,7 +6,7 @@ from ewmcp_scip.runtime.arrays import Ints
 
 
 class Task(NamedTuple):
-    """The cliques that have all of `clique`, which is not empty, and otherwise only candidates."""
+    """The cliques that have all of `clique`, and otherwise only candidates."""
 
     clique: list[int]
     candidates: list[int]
@@ -27,3 +27,12 @@ class State(NamedTuple):
     cliques: list[list[int]]  # The best so far, as vertices of the instance.
     bound: float | None  # None once nothing is left.
     nodes: int
+    rule: str = "coloring"  # Only its tasks all have a clique, whose first vertex is the greatest.
+
+
+def as_rootless(frontier: Frontier) -> Frontier:
+    """The same cliques in tasks alone, and perhaps the empty one."""
+    roots, tasks = frontier
+    if roots.start == 0:
+        return Frontier(range(0), [Task([], list(roots))] * bool(roots) + tasks)
+    return Frontier(range(0), [Task([v], list(range(v))) for v in roots] + tasks)

@@ -6,9 +6,9 @@ from typing import Protocol
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.search.tree.frontier import Task
 
-# What the threads share: the least weight that is wanted, the roots that are left
-# (from FIRST_ROOT up to NEXT_ROOT, exclusive), and a request to return to Python.
-CUTOFF, FIRST_ROOT, NEXT_ROOT, CALLED = range(4)
+# What the threads share: the least weight that is wanted, in units; the roots that are left (from
+# FIRST_ROOT up to NEXT_ROOT, exclusive); a request to return to Python; and that weight as a float.
+CUTOFF, FIRST_ROOT, NEXT_ROOT, CALLED, LEAST = range(5)
 
 # Why `explore` returned.
 PAUSED, FOUND, IDLE = range(3)
@@ -29,6 +29,10 @@ class Worker(Protocol):
 
     @property
     def busy(self) -> bool: ...
+
+    @property
+    def root_bound(self) -> tuple[float, bool]:
+        """On the task that it began last, or infinity, and whether that is its last word."""
 
     def begin(self, task: Task) -> None: ...
 

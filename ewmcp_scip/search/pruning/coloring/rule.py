@@ -4,6 +4,7 @@ from typing import ClassVar
 
 from ewmcp_scip.search.preprocessing.prepared import Prepared
 from ewmcp_scip.search.pruning.coloring.worker import ColoringWorker
+from ewmcp_scip.search.tree.frontier import Frontier
 
 
 class ColoringRule:
@@ -11,6 +12,13 @@ class ColoringRule:
 
     def __init__(self, problem: Prepared) -> None:
         self.problem = problem
+
+    @staticmethod
+    def suits(problem: Prepared) -> bool:
+        return True
+
+    def adopt(self, frontier: Frontier) -> Frontier:
+        return frontier
 
     def worker(self) -> ColoringWorker:
         return ColoringWorker(self.problem)

@@ -77,7 +77,7 @@ def apply_rows(coefficients: Floats, slacks: Floats, frame: Frame, cutoff: int, 
     if size < before:
         _shrink_branches(frame, cutoff, lane)
         list_members(node.candidates, frame.words, scratch.vertices)  # The scratch was reused.
-    room, tightest = size, -1
+    room, tightest, work = size, -1, 0
     for row in range(len(slacks)):
         if slacks[row] < 0:
             _propose_cover(coefficients[row], -slacks[row], matrix, node, scratch)
@@ -88,11 +88,12 @@ def apply_rows(coefficients: Floats, slacks: Floats, frame: Frame, cutoff: int, 
     # With room for far more vertices than there are classes, the colouring knows better.
     if tightest >= 0 and room <= min(2 * frame.classes + 1, MOST_EDGES):
         _bound_profits(matrix, node, scratch, size, room - 1)
+        work = size * (frame.words * room + size // 2) // 64
         row_of, need = coefficients[tightest], cutoff - frame.weight
         spare = budget(row_of, slacks[tightest], matrix.names, scratch.vertices, size)
         _propose_knapsack(row_of, spare, need, matrix, scratch, size)
         _take_if_smaller(node, scratch.proposal, frame.words)
-    return before * (len(slacks) + 2 * frame.words) // 16
+    return work + before * (len(slacks) + 2 * frame.words) // 16
 
 
 @inline

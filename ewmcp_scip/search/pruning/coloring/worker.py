@@ -1,7 +1,6 @@
 """One thread's stack, and the tasks into which it can be taken apart."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from ewmcp_scip.search.storage.layout import (
     node_at,
     node_bytes,
     scratch_bytes,
+    unshared,
 )
 from ewmcp_scip.search.tree.frontier import Task
 
@@ -37,8 +37,8 @@ class ColoringWorker:
         rest = 2 * depths * node_bytes(width, lane) + scratch_bytes(width)
         self._arena, bottom = allocate(matrices + rest)
         self._stack = Stack(
-            _unshared(1, STATE),
-            _unshared(depths, FRAME),
+            unshared(1, STATE),
+            unshared(depths, FRAME),
             np.tile(problem.limits.limits, (depths, 1)),
             np.zeros(problem.span, np.int32),
             np.zeros(problem.instance.n, np.int32),
@@ -58,6 +58,10 @@ class ColoringWorker:
     @property
     def busy(self) -> bool:
         return bool(self._state["depth"] >= 0 or self._state["pending"])
+
+    @property
+    def root_bound(self) -> tuple[float, bool]:
+        return np.inf, True  # The rule only tells whether a node can reach the cutoff.
 
     def explore(self, shared: Ints, budget: int) -> int:
         return explore(self._problem.graph, self._problem.limits, self._stack, shared, budget)
@@ -106,11 +110,6 @@ class ColoringWorker:
         names, is_branch = (np.empty(64 * frame["words"], kind) for kind in (np.int32, bool))
         size = _read_node(frame, self._problem.graph.lane, names, is_branch, take_branches)
         return names[:size], is_branch[:size]
-
-
-def _unshared(size: int, record: Any) -> Any:
-    """Records with margins, so that no other thread writes to their cache lines."""
-    return np.zeros(size + 8, record)[4:-4]
 
 
 @lean_kernel

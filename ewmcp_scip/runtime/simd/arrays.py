@@ -1,0 +1,74 @@
+"""Loops over floats at a pointer. A length is a whole number of blocks."""
+
+import numpy as np
+
+from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.runtime.jit import inline
+from ewmcp_scip.runtime.simd.bits import first
+from ewmcp_scip.runtime.simd.pointers import Pointer, pointer, skip
+from ewmcp_scip.runtime.simd.reals import (
+    DOUBLES,
+    filled,
+    fused,
+    greater_lanes,
+    greatest,
+    larger,
+    read,
+    summed,
+    write,
+)
+
+
+@inline
+def floats(array: Floats, start: int) -> Pointer:
+    """The items of a contiguous array of any shape, from the one numbered `start`."""
+    return skip(pointer(array.ctypes.data, np.float64), start)
+
+
+@inline
+def padded(size: int) -> int:
+    return (size + DOUBLES - 1) // DOUBLES * DOUBLES
+
+
+@inline
+def set_all(target: Pointer, number: float, length: int) -> None:
+    for at in range(0, length, DOUBLES):
+        write(target, at, filled(target, number))
+
+
+@inline
+def copy(target: Pointer, source: Pointer, length: int) -> None:
+    for at in range(0, length, DOUBLES):
+        write(target, at, read(source, at))
+
+
+@inline
+def add_multiple(target: Pointer, factor: float, source: Pointer, length: int) -> None:
+    for at in range(0, length, DOUBLES):
+        write(target, at, fused(read(source, at), factor, read(target, at)))
+
+
+@inline
+def dot(left: Pointer, right: Pointer, length: int) -> float:
+    total = filled(left, 0)
+    for at in range(0, length, DOUBLES):
+        total = fused(read(left, at), read(right, at), total)
+    return summed(total)
+
+
+@inline
+def place_of(values: Pointer, best: float, length: int) -> int:
+    """The first place that holds the greatest value, `best`."""
+    for at in range(0, length, DOUBLES):
+        lanes = greater_lanes(best, read(values, at)) ^ 0xFF
+        if lanes:
+            return at + first(lanes)
+    return 0
+
+
+@inline
+def argmax(values: Pointer, length: int) -> int:
+    best = filled(values, -np.inf)
+    for at in range(0, length, DOUBLES):
+        best = larger(read(values, at), best)
+    return place_of(values, greatest(best), length)

@@ -1,0 +1,55 @@
+"""Builds the matrix of floats, and finds the size and the budget among the side rows."""
+
+import math
+
+import numpy as np
+
+from ewmcp_scip.instance import Instance
+from ewmcp_scip.runtime.arrays import Bools, Ints
+from ewmcp_scip.runtime.simd.reals import DOUBLES
+from ewmcp_scip.search.preprocessing.rows import fitting, size_range
+from ewmcp_scip.search.storage.dense import ANY_SIZE, Dense
+from ewmcp_scip.search.storage.graph import Limits
+
+
+def densify(instance: Instance, places: Ints, rows: Limits) -> Dense:
+    """`places` numbers the instance's vertices, as `rows` does already."""
+    n, width = instance.n, -(-max(instance.n, 1) // DOUBLES) * DOUBLES
+    largest = max(np.abs(w).max(initial=0) for w in (instance.weights, instance.vertex_weights))
+    factor = math.ldexp(1.0, min(-math.frexp(largest)[1], 1000))
+    entries = np.repeat(places, instance.degrees), places[instance.indices]
+    weights, own = np.zeros((n, width)), np.zeros(width)
+    weights[entries], own[places] = instance.weights * factor, instance.vertex_weights * factor
+    apart = np.zeros((0, 0), bool)
+    friendly = np.zeros(n, bool)
+    friendly[places] = (instance.degrees == n - 1) & (instance.vertex_weights >= 0)
+    friendly[entries[0][instance.weights < 0]] = False
+    if 2 * instance.m < n * (n - 1):
+        apart = ~np.eye(n, dtype=bool)
+        apart[entries] = False
+    size, others = _fixed_size(rows, friendly)
+    coefficients = np.zeros((np.count_nonzero(others), width))
+    coefficients[:, :n], limits = rows.coefficients[others], rows.limits[others]
+    magnitude = float(np.abs(weights).sum() / 2 + np.abs(own).sum())
+    budget = _tightest(Limits(rows.coefficients[others], limits))
+    if budget >= 0 and size == ANY_SIZE:
+        coefficients, limits = np.vstack([coefficients, np.arange(width) < n]), np.append(limits, n)
+    return Dense(
+        weights, own, factor, magnitude, apart, friendly, size, coefficients, limits, budget
+    )
+
+
+def _fixed_size(rows: Limits, friendly: Bools) -> tuple[int, Bools]:
+    """The one size that matters, if there is one, and the rows that say more than that."""
+    fewest, most, counts = size_range(rows, len(friendly))
+    # Where any vertex may join any clique at no loss, only the largest ones count.
+    fills_up = counts.any() and friendly.all() and (rows.coefficients[~counts] <= 0).all()
+    if fewest == most or (fills_up and fewest < most):
+        return most, ~counts
+    return ANY_SIZE, np.ones_like(counts)
+
+
+def _tightest(rows: Limits) -> int:
+    """Of the budgets, the one that lets the fewest vertices in."""
+    budgets = np.flatnonzero((rows.coefficients >= 0).all(axis=1))
+    return int(budgets[fitting(rows)[budgets].argmin()]) if len(budgets) else -1

@@ -1,0 +1,121 @@
+"""A diagonal that makes the convex bound tight: the dual of the semidefinite relaxation.
+
+The relaxation gives each vertex a unit vector, whose first entry stands for 2x - 1. The mixing
+method (Wang, Chang and Kolter, 2017) turns one vector after another towards its gradient, whose
+length is then that vertex's dual value. Nothing here need be exact: the result is certified later.
+"""
+
+import math
+
+import numpy as np
+
+from ewmcp_scip.runtime.jit import inline, subroutine
+from ewmcp_scip.runtime.simd.arrays import dot
+from ewmcp_scip.runtime.simd.pointers import Pointer, pointer, skip
+from ewmcp_scip.runtime.simd.reals import SINGLES, Block, filled, fused, read, summed, write
+from ewmcp_scip.search.pruning.binary.node import Node, Stack, node_at, row_of, spare
+
+DIAGONAL, _PULLS, _SUMS = 1, 2, 3  # Spare vectors.
+_OVERSHOOT = 0.6  # A vector turns this much past its gradient, which saves most sweeps.
+
+
+@inline
+def _layout(stack: Stack, node: Node) -> tuple[Pointer, Pointer, Pointer]:
+    """The matrix in singles, the vertices' vectors, and three more: e1, their sum, its price."""
+    matrix = pointer(stack.square.ctypes.data, np.float32)
+    vectors = skip(matrix, node.width * node.width)
+    return matrix, vectors, skip(vectors, node.width * SINGLES)
+
+
+@subroutine
+def start_mixing(stack: Stack, depth: int, wanted: int) -> None:
+    """Under a size, `wanted` >= 0, only the centred matrix counts: no eigenvalue is large."""
+    node, pulls, sums = node_at(stack, depth), spare(stack, _PULLS), spare(stack, _SUMS)
+    (matrix, vectors, rest), size, mean = _layout(stack, node), node.stage.size, 0.0
+    for v in range(size):
+        sums[v] = row_sum(node, v)
+        mean += sums[v] / size
+    for v in range(size):
+        pulls[v] = 2 * node.linear[v] + sums[v]
+        for row in range(node.rows):
+            pulls[v] -= 2 * node.prices[row] * row_of(node, node.coefficients, row)[v]
+        sums[v] = (sums[v] - mean / 2) / size if wanted >= 0 else 0.0
+        pulls[v] += (2 * wanted - size) * sums[v]
+    level = 0.0
+    for v in range(size if wanted >= 0 else 0):
+        level += pulls[v] / size
+    for at in range(3 * SINGLES):
+        rest[at] = at == 0
+    for v in range(size):
+        source, target = row_of(node, node.matrix, v), skip(matrix, v * node.width)
+        for u in range(node.width):
+            target[u] = source[u] - sums[v] - sums[u] if u < size else 0.0
+        target[v], pulls[v] = 0.0, pulls[v] - level
+        write(vectors, v * SINGLES, read(_directions(stack), node.names[v] * SINGLES))
+    for v in range(size, node.width):
+        write(vectors, v * SINGLES, filled(vectors, 0))
+    stack.progress[0].work += 2 + size * size // 150
+
+
+@inline
+def row_sum(node: Node, v: int) -> float:
+    return dot(row_of(node, node.matrix, v), node.free, node.width)
+
+
+@inline
+def _directions(stack: Stack) -> Pointer:
+    return pointer(stack.directions.ctypes.data, np.float32)
+
+
+@subroutine
+def sweep(stack: Stack, depth: int, wanted: int) -> float:
+    """Turn each vector once. Returns how far they still were from their gradients, on average."""
+    node, pulls, sums = node_at(stack, depth), spare(stack, _PULLS), spare(stack, _SUMS)
+    (matrix, vectors, rest), size = _layout(stack, node), node.stage.size
+    diagonal, first, price = spare(stack, DIAGONAL), read(rest, 0), read(rest, 2 * SINGLES)
+    excess = first * (size - 2 * wanted)  # Of the vectors' sum, over what the size asks for.
+    for v in range(size):
+        excess += read(vectors, v * SINGLES)
+    if node.stage.step == 0 and wanted >= 0:
+        price, rest[SINGLES] = _first_price(stack, node, first)
+    penalty, lengths, turn = rest[SINGLES], 0.0, 0.0
+    for v in range(size):
+        old = read(vectors, v * SINGLES)
+        gradient = _pull(matrix, vectors, node.width, v) + first * pulls[v]
+        gradient -= price + (excess - old) * penalty
+        length = math.sqrt(summed(gradient * gradient)) + 1e-18
+        new = gradient * ((1 + _OVERSHOOT) / length) - old * _OVERSHOOT
+        new *= 1 / math.sqrt(summed(new * new))
+        write(vectors, v * SINGLES, new)
+        write(_directions(stack), node.names[v] * SINGLES, new)
+        excess += new - old
+        diagonal[v] = length - penalty - 2 * sums[v]
+        lengths, turn = lengths + length, turn + length - summed(gradient * old)
+    write(rest, 2 * SINGLES, price + excess * (penalty / 2))
+    stack.progress[0].work += 2 + size * (size + 60) // 200
+    return (turn + penalty * summed(excess * excess)) / lengths
+
+
+@inline
+def _first_price(stack: Stack, node: Node, first: Block) -> tuple[Block, float]:
+    """The multiplier that best explains the vectors as they are, and a penalty to go with it."""
+    (matrix, vectors, _), size = _layout(stack, node), node.stage.size
+    pulls, across, lengths = spare(stack, _PULLS), filled(vectors, 0), 0.0
+    for v in range(size):
+        old = read(vectors, v * SINGLES)
+        gradient = _pull(matrix, vectors, node.width, v) + first * pulls[v]
+        across += gradient - old * summed(gradient * old)
+        lengths += math.sqrt(summed(gradient * gradient))
+    return across * (1 / size), 2 * lengths / size / size
+
+
+@inline
+def _pull(matrix: Pointer, vectors: Pointer, width: int, v: int) -> Block:
+    row = skip(matrix, v * width)
+    a = b = c = d = filled(vectors, 0)
+    for u in range(0, width, 4):
+        a = fused(read(vectors, u * SINGLES), row[u], a)
+        b = fused(read(vectors, (u + 1) * SINGLES), row[u + 1], b)
+        c = fused(read(vectors, (u + 2) * SINGLES), row[u + 2], c)
+        d = fused(read(vectors, (u + 3) * SINGLES), row[u + 3], d)
+    return (a + b) + (c + d)

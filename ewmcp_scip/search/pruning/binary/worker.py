@@ -1,0 +1,115 @@
+"""One thread's stack in the binary tree, and the tasks into which it can be taken apart."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.simd.reals import SINGLES
+from ewmcp_scip.search.pruning.binary.explore import explore
+from ewmcp_scip.search.pruning.binary.node import (
+    FRAME,
+    FRAME_VECTORS,
+    PROGRESS,
+    SPARE_VECTORS,
+    STAGE,
+    Stack,
+)
+from ewmcp_scip.search.storage.dense import Dense
+from ewmcp_scip.search.storage.layout import unshared
+from ewmcp_scip.search.tree.frontier import Task
+
+
+class BinaryWorker:
+    def __init__(self, dense: Dense, rule: int) -> None:
+        self._dense = dense
+        n, width, rows = len(dense.weights), len(dense.own), len(dense.limits)
+        depths = (dense.size if dense.size >= 0 else n) + 2
+        directions = np.random.default_rng(0).normal(size=(width, SINGLES)).astype(np.float32)
+        self._stack = Stack(
+            unshared(1, PROGRESS),
+            unshared(depths, FRAME),
+            unshared(depths, STAGE),
+            np.zeros(n + 1, np.int32),
+            np.zeros((depths, width), np.int32),
+            _aligned(depths, FRAME_VECTORS, width),
+            np.zeros((depths, rows)),
+            np.zeros((depths, rows)),
+            _aligned(width * (4 * n + 1 + rows) + 2**22),
+            _aligned(SPARE_VECTORS, width),
+            _aligned(width * (width + SINGLES) + 3 * SINGLES),
+            directions / np.linalg.norm(directions, axis=1, keepdims=True),
+        )
+        self._progress = self._stack.progress[0]
+        self._progress["rule"], self._progress["shift"] = rule, 0.001
+        self._progress["first_bound"] = np.inf
+        self.clear()
+
+    @property
+    def nodes(self) -> int:
+        return int(self._progress["nodes"])
+
+    @property
+    def work(self) -> int:
+        return int(self._progress["work"])
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._progress["depth"] >= self._progress["bottom"])
+
+    @property
+    def root_bound(self) -> tuple[float, bool]:
+        bound = float(self._progress["first_bound"]) / self._dense.factor
+        return bound, bool(self._progress["has_branched"])
+
+    def explore(self, shared: Ints, budget: int) -> int:
+        return explore(self._dense, self._stack, shared, budget)
+
+    def begin(self, task: Task) -> None:
+        dense, stack, (clique, candidates) = self._dense, self._stack, task
+        if len(dense.apart) and clique:
+            if dense.apart[np.ix_(clique, clique)].any():
+                return
+            candidates = np.compress(
+                ~dense.apart[np.ix_(clique, candidates)].any(axis=0), candidates
+            )
+        if dense.budget >= 0:
+            candidates = np.take(
+                candidates, dense.coefficients[dense.budget, candidates].argsort(kind="stable")
+            )
+        size = len(candidates)
+        stack.frames[0] = (0, len(clique), size, 0.0, 0.0, 0, 0.0, 0.0)
+        stack.stages[0]["size"], stack.stages[0]["rule"] = size, -1
+        stack.path[: len(clique)], stack.names[0, :size] = clique, candidates
+        stack.vectors[0], stack.prices[0] = 0, 0
+        stack.vectors[0, 0, :size] = 1
+        stack.slacks[0] = dense.limits - dense.coefficients[:, clique].sum(axis=1)
+        self._progress["depth"] = self._progress["bottom"] = self._progress["has_branched"] = 0
+        self._progress["first_bound"] = np.inf
+
+    def clear(self) -> None:
+        self._progress["depth"], self._progress["bottom"] = -1, 0
+
+    def clique(self) -> list[int]:
+        return self._stack.path[: self._progress["found"]].tolist()
+
+    def open_tasks(self) -> Iterator[Task]:
+        return map(self._task, range(self._progress["bottom"], self._progress["depth"] + 1))
+
+    def give_away(self) -> list[Task]:
+        if self._progress["bottom"] >= self._progress["depth"]:
+            return []
+        self._progress["bottom"] += 1
+        return [self._task(self._progress["bottom"] - 1)]
+
+    def _task(self, depth: int) -> Task:
+        stack, frame = self._stack, self._stack.frames[depth]
+        size = stack.stages[frame["stage"]]["size"]
+        candidates = stack.names[frame["stage"], :size][stack.vectors[depth, 0, :size] > 0]
+        return Task(stack.path[: frame["chosen"]].tolist(), candidates.tolist())
+
+
+def _aligned(*shape: int) -> Floats:
+    """Zeros that start on a cache line, and take no memory before their use."""
+    block = np.zeros(int(np.prod(shape)) + 8)
+    return block[-block.ctypes.data % 64 // 8 :][: len(block) - 8].reshape(shape)
