@@ -59,6 +59,9 @@ nav:
           - how-to/cluster.md
       - Modelling:
           - how-to/plugins.md
+          - how-to/pulp.md
+          - how-to/pyomo.md
+          - how-to/or-tools.md
       - Bounds and experiments:
           - how-to/bounds.md
           - how-to/compare.md
@@ -68,6 +71,7 @@ nav:
       - reference/formats.md
       - reference/limits.md
       - reference/plugin-support.md
+      - reference/model-files.md
       - reference/stored-files.md
       - reference/commands.md
       - Python API:

@@ -209,7 +209,7 @@ def attach(
 
 
 def _attach_found(model: Model, plugins: Choice, tune: bool) -> list[CliqueHandle]:
-    chosen, handles = _make_plugins(plugins), []
+    chosen, handles = _make_plugins(plugins), list[CliqueHandle]()
     taken = [v for member in Session.members_of(model) for v in member.formulation.x]
     for clique in find_cliques(model, taken):
         session = Session.of(model)

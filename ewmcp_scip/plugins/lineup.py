@@ -15,7 +15,7 @@ from ewmcp_scip.plugins.finding.program import Block, Program, restate
 from ewmcp_scip.plugins.member import Member
 from ewmcp_scip.plugins.race.schedule import Runner, Schedule
 from ewmcp_scip.plugins.race.teams import pack_teams
-from ewmcp_scip.plugins.race.turns import Rival, Turn
+from ewmcp_scip.plugins.race.turns import Rival, RivalTurn
 from ewmcp_scip.plugins.race.twins import lp_twin, search_twin
 from ewmcp_scip.plugins.solving.mode import is_hopeless_for_lp
 from ewmcp_scip.plugins.solving.state import Solving
@@ -42,7 +42,7 @@ class Lineup:
     """`solving` is what the plugins inside the user's model work with, if there are any."""
 
     def __init__(
-        self, turn: Turn, linear: LinearModel, members: list[Member], solving: Solving | None
+        self, turn: RivalTurn, linear: LinearModel, members: list[Member], solving: Solving | None
     ) -> None:
         self._turn, self._linear, self._members, self._solving = turn, linear, members, solving
         self._stand_ins: list[Plugin] = []

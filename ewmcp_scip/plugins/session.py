@@ -19,7 +19,7 @@ from ewmcp_scip.plugins.lineup import Lineup, may_race
 from ewmcp_scip.plugins.member import Member
 from ewmcp_scip.plugins.race.referee import Race, Referee
 from ewmcp_scip.plugins.race.schedule import Runner
-from ewmcp_scip.plugins.race.turns import Turn
+from ewmcp_scip.plugins.race.turns import RivalTurn
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.plugins.scip.private import complete
 from ewmcp_scip.plugins.scip.tuning import Tuning, plugin_kinds
@@ -215,7 +215,7 @@ class Session(Eventhdlr):
             self._solving.is_decided = self.referee.is_decided
 
     def _start_race(self, linear: LinearModel) -> None:
-        turn, is_linear = Turn(self.model), linear.other_kinds <= self.names
+        turn, is_linear = RivalTurn(self.model), linear.other_kinds <= self.names
         lineup = Lineup(turn, linear, self.members, self._solving)
         if schedule := lineup.schedule(is_linear, self._add_to_twin):
             self.referee.race = Race(turn, linear, schedule, self.is_ours)

@@ -7,10 +7,12 @@ import contextlib
 import sys
 import tempfile
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
+from ortools.sat.python import cp_model
 from pyscipopt import SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, Model
 
 import ewmcp_scip as ew
@@ -226,6 +228,36 @@ class Story:
             self._check(self.model)
 
 
+def solve_cp_sat(model):
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+    return solver, solver.status_name(solver.solve(model)).lower()
+
+
+def agree_in_cp_sat(seed):
+    """A clique with a row on x and one on the weight, in either sense. Returns the status."""
+    rng, model = np.random.default_rng(seed), cp_model.CpModel()
+    n, kind = int(rng.integers(1, 10)), rng.choice(["positive", "signed", "equal", "zeros"])
+    graph = random_instance(seed, n, rng.choice([0.3, 0.7, 1]), kind, rng.random() < 0.4)
+    graph = replace(
+        graph, weights=graph.weights.round(), vertex_weights=graph.vertex_weights.round()
+    )
+    clique, (costs, gains) = ew.add_clique(model, graph), rng.integers(-9, 20, (2, n))
+    budget, least, factor = map(int, rng.integers([-3, -400, -2], [40, 100, 3]))
+    cost, gain = (sum(int(c[v]) * x for v, x in clique.x.items()) for c in (costs, gains))
+    model.add(cost <= budget)
+    model.add(clique.weight >= least)
+    model.maximize(factor * clique.weight + gain)
+    feasible = {c: w for w, c in all_cliques(graph) if costs[[*c]].sum() <= budget and w >= least}
+    right = max((factor * w + gains[[*c]].sum() for c, w in feasible.items()), default=None)
+    solver, status = solve_cp_sat(model)
+    if (solver.objective_value if status == "optimal" else None) != right or (
+        feasible and feasible[(*clique.members(solver),)] != solver.value(clique.weight)
+    ):
+        raise Disagreement(f"seed {seed}: CP-SAT has {solver.objective_value} for {right}")
+    return status
+
+
 def long_run(seeds):
     counts = Counter()
     for seed in seeds:
@@ -239,6 +271,8 @@ def long_run(seeds):
                 verdict = Story(seed, plain=True).tell() and "DIFFERENT"
             counts[verdict] += 1
             print(verdict, seed, repr(error), flush=True)
+        if seed % 5 == 0:
+            counts[f"CP-SAT {agree_in_cp_sat(seed)}"] += 1
         counts.update([*story.kinds, story.way, "models"], solves=len(story.statuses))
     return counts
 

@@ -66,7 +66,7 @@ class Plugin:
     @property
     def kernels(self) -> Hashable:
         """Equal for plugins that `warm_up` the same kernels."""
-        return type(self)
+        return self.key
 
     def warm_up(self, sample: Subproblem) -> None:
         """Load or compile its own kernels now, so that SCIP's time limit does not pay for it."""

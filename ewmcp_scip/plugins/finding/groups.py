@@ -64,7 +64,7 @@ def find_groups(products: Products, conflicts: Conflicts, free: Bools) -> list[I
 
 def _pooled(groups: list[Ints], conflicts: Conflicts, rest: Ints) -> list[Ints]:
     """Groups with no conflict and no twin are scraps of one graph, as in a sparse knapsack."""
-    copies, kept, scraps = Counter(map(len, groups)), [], []
+    copies, kept, scraps = Counter(map(len, groups)), list[Ints](), list[Ints]()
     for group in groups:
         is_team = len(group) >= _SMALLEST_TEAM and copies[len(group)] > 1
         has_conflict = (conflicts.of(group)[:, group].sum(axis=1) > 1).any()

@@ -24,7 +24,7 @@ class Products(NamedTuple):
     links: csr_array  # Products by rows: those that hold nothing but y and its factors.
 
     def select(self, wanted: Bools) -> "Products":
-        return Products(*(part[np.flatnonzero(wanted)] for part in self))
+        return self._make(part[np.flatnonzero(wanted)] for part in self)
 
 
 def find_products(linear: LinearModel) -> Products:

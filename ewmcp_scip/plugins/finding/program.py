@@ -35,7 +35,7 @@ class Program:
     def others(self) -> Ints:
         """The columns outside the cliques."""
         taken = [[*block.x, block.w] for block in self.blocks]
-        taken.append([] if self.products is None else self.products.y)
+        taken.append([] if self.products is None else self.products.y.tolist())
         return np.setdiff1d(np.arange(len(self.linear.gains)), np.concatenate(taken).astype(int))
 
     def completed(self, values: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.plugins.race.turns import Report
+from ewmcp_scip.plugins.race.turns import Update
 from ewmcp_scip.runtime.arrays import Floats
 
 _MAX_CLIQUES = 600_000
@@ -15,7 +15,7 @@ _MAX_CELLS = 40_000_000  # Cliques of one size, times vertices.
 
 def list_cliques(
     graph: Instance, rows: Floats, sides: Floats
-) -> Generator[Report, None, csr_array | None]:
+) -> Generator[Update, None, csr_array | None]:
     """A line for each clique with `rows @ line <= sides`: x, and then the weight.
 
     The empty clique counts. None if there are too many.
@@ -41,10 +41,10 @@ def list_cliques(
         levels.append(lines[np.flatnonzero(fits)])
         for row in range(room.shape[1]):
             candidates &= costs[:, row] <= room[:, [row]]
-        count += (children := np.count_nonzero(candidates))
+        count += (children := int(np.count_nonzero(candidates)))
         if count > _MAX_CLIQUES or children * max(n, room.shape[1]) > _MAX_CELLS:
             return None
-        yield Report()
+        yield Update()
         parents, added = np.nonzero(candidates)
         members, room = members[parents], room[parents] - costs[added]
         totals = totals[parents] + graph.vertex_weights[added]

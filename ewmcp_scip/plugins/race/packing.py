@@ -12,9 +12,9 @@ from scipy.sparse import block_diag, csc_array, csr_array, eye_array, hstack, vs
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.finding.program import Block, Program
 from ewmcp_scip.plugins.race.turns import (
-    Report,
     Rival,
-    Turn,
+    RivalTurn,
+    Update,
     add_rows_and_objective,
     add_variables,
     solve_in_turns,
@@ -49,7 +49,7 @@ class Pool(NamedTuple):
 class Packing:
     """The rows of `shared` tie the pools to each other, and to the `others` columns."""
 
-    turn: Turn
+    turn: RivalTurn
     program: Program
     shared: LinearModel
     others: Ints
@@ -58,12 +58,12 @@ class Packing:
     def solve(self, floor: Callable[[], float], any_will_do: bool = False) -> Rival:
         """Look for solutions worth more than `floor()`, among ever more columns."""
         if not all(len(pool.gains) for pool in self.pools):
-            yield Report(None, -np.inf)
+            yield Update(None, -np.inf)
             return
         ceilings = yield from self._ceilings()
         ranked, count, best = np.sort(np.concatenate(ceilings))[::-1], _FIRST_COLUMNS, -np.inf
         while ranked[0] > (least := max(best, floor())):
-            yield Report(None, ranked[0])
+            yield Update(None, ranked[0])
             # Ties are cut too: with equal weights there are very many.
             taken = [np.argsort(-each, kind="stable")[:count] for each in ceilings]
             taken = [at[each[at] > least] for at, each in zip(taken, ceilings, strict=True)]
@@ -74,23 +74,23 @@ class Packing:
             pools = [pool.select(at) for pool, at in zip(self.pools, taken, strict=True)]
             bound = np.inf
             for values, bound in replace(self, pools=pools)._solve_mip(least, any_will_do):
-                yield Report(values, min(ranked[0], max(bound, left_out)))
+                yield Update(values, min(ranked[0], max(bound, left_out)))
             if bound == np.inf:
                 return
             best, count = max(best, bound), count * _GROWTH
             if left_out <= best:
                 break
-        yield Report(None, max(best, floor()))
+        yield Update(None, max(best, floor()))
 
-    def find_any(self, floor: float) -> Generator[Report, None, Report]:
+    def find_any(self, floor: float) -> Generator[Update, None, Update]:
         """Returns a solution worth more than `floor`, or else the last bound."""
-        report = Report()
-        with closing(self.solve(lambda: floor, any_will_do=True)) as reports:
-            for report in reports:
-                if report.values is not None:
+        update = Update()
+        with closing(self.solve(lambda: floor, any_will_do=True)) as updates:
+            for update in updates:
+                if update.values is not None:
                     break
-                yield Report()
-        return report
+                yield Update()
+        return update
 
     def _columns(self, pools: list[Pool]) -> csr_array:
         """The cliques of these pools in the shared rows, and then in one row for each pool."""
@@ -98,14 +98,15 @@ class Packing:
         counts = block_diag([csr_array(np.ones((1, len(pool.gains)))) for pool in pools])
         return csr_array(vstack([loads, counts]))
 
-    def _ceilings(self) -> Generator[Report, None, list[Floats]]:
+    def _ceilings(self) -> Generator[Update, None, list[Floats]]:
         """For each clique, a bound on the solutions that have it. Any prices give valid ones."""
         shared, others, pools = self.shared, self.others, self.pools
         prices = yield from self._prices()
         rates = shared.gains[others] - prices @ shared.matrix[:, others]
         ends = np.where(rates > 0, shared.upper[others], shared.lower[others])
         # Round-off must not leave a gain on a basic variable, which may be unbounded.
-        ends[(rates == 0) | (np.isinf(ends) & (abs(rates) < 1e-12 * abs(shared.gains[others])))] = 0
+        noise = 1e-12 * (prices @ abs(shared.matrix[:, others]))
+        ends[np.isinf(ends) & (abs(rates) <= noise)] = 0
         profits = [pool.gains - pool.lines @ (prices @ pool.loads) for pool in pools]
         tops = [len(pool.blocks) * each.max() for pool, each in zip(pools, profits, strict=True)]
         parts = np.array([shared.offset, *(prices * shared.sides), *(rates * ends), *tops])
@@ -116,7 +117,7 @@ class Packing:
             return [shared.offset + np.floor(each - shared.offset + 1e-6) for each in ceilings]
         return ceilings
 
-    def _prices(self) -> Generator[Report, None, Floats]:
+    def _prices(self) -> Generator[Update, None, Floats]:
         """The shared rows' duals, by column generation. Dear slacks keep the LP feasible."""
         shared, others, pools = self.shared, self.others, self.pools
         lp, rows = LP(sense="maximize"), len(shared.sides)
@@ -148,7 +149,7 @@ class Packing:
                 return prices
             duals = np.array(lp.getDual())
             prices, fees = np.maximum(duals[:rows], 0), duals[rows:]
-            yield Report()
+            yield Update()
 
     def _solve_mip(self, floor: float, any_will_do: bool) -> Rival:
         """The last bound is infinite unless the MIP is solved."""

@@ -6,7 +6,7 @@ from pyscipopt import SCIP_PRESOLTIMING, SCIP_PROPTIMING, SCIP_RESULT, Model, Pr
 from ewmcp_scip.formulations.submitting import submit
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.race.schedule import Runner, Schedule
-from ewmcp_scip.plugins.race.turns import Turn, dual_bound, has_lp_bound
+from ewmcp_scip.plugins.race.turns import RivalTurn, dual_bound, has_lp_bound
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
 from ewmcp_scip.plugins.scip.private import complete
@@ -24,7 +24,9 @@ class Race:
     Its solutions count only once the user's model has accepted them.
     """
 
-    def __init__(self, turn: Turn, linear: LinearModel, schedule: Schedule, is_ours: bool) -> None:
+    def __init__(
+        self, turn: RivalTurn, linear: LinearModel, schedule: Schedule, is_ours: bool
+    ) -> None:
         self.model, self.schedule = turn.host, schedule
         self._turn, self._linear, self._is_ours = turn, linear, is_ours
         self._told = np.inf  # The best bound that the user's model has been given.
@@ -56,14 +58,12 @@ class Race:
             turn.end = min(self._latest + seconds, model.getParam("limits/time"))
             self._run(runner)
             self._charge(runner)
-        self._release(always=turn.interrupted)
+        self._release()
         return self._is_closed()
 
     def tell_bound(self) -> None:
-        """Only where it is of use, since it would blur the order of a plain solve's nodes."""
-        model, schedule, bound = self.model, self.schedule, self.bound
-        wanted = schedule.host is not schedule.lp or schedule.ours_lead or self._is_within_gap()
-        if wanted and abs(bound) < model.infinity() / 10:
+        model, bound = self.model, self.bound
+        if abs(bound) < model.infinity() / 10 and self._may_disturb():
             self._told, linear = bound, self._linear
             safe = linear.sign * (bound + margin(abs(bound) + abs(linear.offset)))
             internal = ObjectiveMap.measure(model, self._gaining).internal(safe)
@@ -86,21 +86,24 @@ class Race:
                 return
         self.schedule.retire(runner)
 
-    def _release(self, always: bool = False) -> None:
-        """A new solution sends a plain solve down another path, which may be thrice as long.
+    def _may_disturb(self) -> bool:
+        """A solution or a bound sends a plain solve down another path, at times thrice as long.
 
-        So a short one that is doing well gets only the solution that ends it.
+        So a short one that is doing well, and that no limit is about to stop, gets neither.
         """
         model, schedule = self.model, self.schedule
-        if self._held and (
-            always
-            or schedule.host is not schedule.lp
+        return bool(
+            schedule.host is not schedule.lp
             or schedule.ours_lead
-            or self.bound <= self._best + 1e-6 * (1 + abs(self._best))
+            or self._turn.interrupted
             or model.getSolvingTime() > min(_UNDISTURBED_SECONDS, model.getParam("limits/time") / 2)
             or any(model.getParam(f"limits/{name}") >= 0 for name in _COUNTING_LIMITS)
             or model.getParam("limits/gap") + model.getParam("limits/absgap") > 0
-        ):
+        )
+
+    def _release(self) -> None:
+        best = self._best
+        if self._held and (self.bound <= best + 1e-6 * (1 + abs(best)) or self._may_disturb()):
             held, self._held = sorted(self._held, key=lambda pair: -pair[0]), []
             for value, values in held:
                 if not self._is_closed() and value > self._turn.incumbent:

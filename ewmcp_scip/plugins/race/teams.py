@@ -13,11 +13,11 @@ from ewmcp_scip.plugins.analysis.linear_model import row_sums
 from ewmcp_scip.plugins.finding.program import Block, Program
 from ewmcp_scip.plugins.race.listing import list_cliques
 from ewmcp_scip.plugins.race.packing import Packing, Pool
-from ewmcp_scip.plugins.race.turns import Report, Rival, Turn
+from ewmcp_scip.plugins.race.turns import Rival, RivalTurn, Update
 from ewmcp_scip.runtime.arrays import Bools, Floats
 
 
-def pack_teams(turn: Turn, program: Program) -> Rival:
+def pack_teams(turn: RivalTurn, program: Program) -> Rival:
     """Gives up if the cliques are too many to list."""
     linear = program.linear
     owners = sum(np.diff(linear.matrix[:, [*b.x, b.w]].indptr) > 0 for b in program.blocks)
@@ -51,7 +51,7 @@ def _weakest_column(program: Program, may_cap: Bools) -> int:
 
 def _make_pools(
     program: Program, private: Bools, shared: Bools, capping: Bools, weakest: int, feastol: float
-) -> Generator[Report, None, list[Pool] | None]:
+) -> Generator[Update, None, list[Pool] | None]:
     """A column's gain is its part of the objective, or else the value that it allows `weakest`."""
     linear, pools = program.linear, dict[tuple[bytes, ...], Pool]()
     loose_sides = linear.sides + linear.tolerances(feastol)
@@ -109,7 +109,7 @@ def _raise_weakest(packing: Packing, weakest: int) -> Rival:
     levels = levels[levels >= linear.lower[weakest] - 1e-6]  # Those that are still in doubt.
     best, teams = -np.inf, len(packing.program.blocks)
     while len(levels := levels[offset + scale * levels > max(best, packing.turn.incumbent)]):
-        yield Report(None, offset + scale * levels[-1])
+        yield Update(None, offset + scale * levels[-1])
         level = levels[len(levels) // 2]
         strong = [pool.select(np.flatnonzero(pool.gains >= level)) for pool in pools]
         least = teams * (level - 1e-3 * (1 + abs(level)))
@@ -117,9 +117,9 @@ def _raise_weakest(packing: Packing, weakest: int) -> Rival:
         if found is not None:
             found[weakest] = min(pool.least_gain(found) for pool in strong)
             best = offset + scale * found[weakest]
-            yield Report(found)
+            yield Update(found)
         elif bound <= least:
             levels = levels[levels < level]
         else:
             return
-    yield Report(None, max(best, packing.turn.incumbent))
+    yield Update(None, max(best, packing.turn.incumbent))

@@ -15,18 +15,18 @@ from ewmcp_scip.runtime.arrays import Floats, Ints
 _ROWS_PER_STEP = 500
 
 
-class Report(NamedTuple):
+class Update(NamedTuple):
     """What a rival knows, in the maximising sense."""
 
     values: Floats | None = None  # A new solution, by the columns of the user's model.
     bound: float = np.inf
 
 
-Rival = Generator[Report, None, None]
+Rival = Generator[Update, None, None]
 
 
 @dataclass
-class Turn:
+class RivalTurn:
     """What the rival at work may know. Times are on the clock of the user's model."""
 
     host: Model
@@ -51,11 +51,11 @@ def has_lp_bound(model: Model) -> bool:
 
 def solve_in_turns(
     model: Model,
-    turn: Turn,
+    turn: RivalTurn,
     read: Callable[[], tuple[Floats, float]],
     floor: Callable[[], float] | None = None,
     longest: float = np.inf,
-) -> Generator[Report, None, bool]:
+) -> Generator[Update, None, bool]:
     """Maximise beyond `floor`, by default the incumbent. Returns whether the last bound is tight.
 
     `read` gives the best solution in the user's columns, and its exact value.
@@ -76,15 +76,15 @@ def solve_in_turns(
         turn.interrupted = status == "userinterrupt"
         if status in ("timelimit", "userinterrupt"):
             is_informed = has_lp_bound(model) or longest < np.inf
-            yield Report(values, max(limit, dual_bound(model)) if is_informed else np.inf)
+            yield Update(values, max(limit, dual_bound(model)) if is_informed else np.inf)
             continue
         if status not in ("optimal", "infeasible"):
-            yield Report(values)
+            yield Update(values)
             return False
         bound = -np.inf if status == "infeasible" else dual_bound(model)
         if status == "optimal" and abs(bound - value) <= min(0.4, 1e-6 * max(1, abs(bound))):
             bound = value  # The rest is what SCIP's tolerances add.
-        yield Report(values, max(limit, bound))
+        yield Update(values, max(limit, bound))
         return True
 
 
@@ -99,12 +99,13 @@ def add_variables(model: Model, linear: LinearModel, columns: Ints) -> dict[int,
 
 def add_rows_and_objective(
     model: Model, linear: LinearModel, terms: Mapping[int, Variable | Expr]
-) -> Iterator[Report]:
+) -> Iterator[Update]:
     """`terms` stand for the columns. The two sides of one constraint make one row again."""
 
     def total(columns: Ints, coefficients: Floats) -> Expr:
         pairs = zip((terms[c] for c in columns.tolist()), coefficients.tolist(), strict=True)
-        singles, sums = [], []
+        singles: list[tuple[Variable, float]] = []
+        sums: list[tuple[Expr, float]] = []
         for pair in pairs:
             (singles if isinstance(pair[0], Variable) else sums).append(pair)
         result = linear_sum(*zip(*singles, strict=True)) if singles else Expr()
@@ -118,7 +119,7 @@ def add_rows_and_objective(
         rows_of.setdefault(linear.sources[row], []).append(row)
     for number, (row, *mirror) in enumerate(rows_of.values()):
         if number % _ROWS_PER_STEP == 0:
-            yield Report()
+            yield Update()
         entries = slice(*matrix.indptr[row : row + 2])
         activity = total(matrix.indices[entries], matrix.data[entries])
         model.addCons(ExprCons(activity, -sides[mirror[0]] if mirror else None, sides[row]))

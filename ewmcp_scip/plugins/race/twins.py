@@ -14,9 +14,9 @@ from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.finding.program import Block, Program
 from ewmcp_scip.plugins.race.turns import (
-    Report,
     Rival,
-    Turn,
+    RivalTurn,
+    Update,
     add_rows_and_objective,
     add_variables,
     solve_in_turns,
@@ -30,7 +30,7 @@ _EDGES_PER_STEP = 200
 
 
 def search_twin(
-    turn: Turn, program: Program, add_clique: Callable[[Model, Block], Formulation]
+    turn: RivalTurn, program: Program, add_clique: Callable[[Model, Block], Formulation]
 ) -> Rival:
     """Compact cliques in search mode."""
     linear = program.linear
@@ -41,7 +41,7 @@ def search_twin(
             terms |= dict(zip([*block.x.tolist(), block.w], [*clique.x, clique.w], strict=True))
             for column in (*block.x.tolist(), block.w):
                 _confine(model, terms[column], linear.lower[column], linear.upper[column])
-            yield Report()
+            yield Update()
         yield from add_rows_and_objective(model, linear, terms)
 
         def read() -> tuple[Floats, float]:
@@ -51,7 +51,7 @@ def search_twin(
         yield from solve_in_turns(model, turn, read, longest=_SEARCH_SECONDS)
 
 
-def lp_twin(turn: Turn, cliques: CliqueModel, is_linear: bool) -> Rival:
+def lp_twin(turn: RivalTurn, cliques: CliqueModel, is_linear: bool) -> Rival:
     """What a user would have typed for plain SCIP: F1, without the links that cannot matter."""
     linear, parts = cliques.linear, [part.links for part in cliques.parts]
     with ExitStack() as stack:
@@ -61,6 +61,8 @@ def lp_twin(turn: Turn, cliques: CliqueModel, is_linear: bool) -> Rival:
             terms = add_variables(model, linear, np.setdiff1d(range(len(linear.gains)), weights))
         else:
             model, images = stack.enter_context(private_copy(turn.host))
+            if [image.name for image in images] != [each.name for each in linear.variables]:
+                return
             terms = dict(enumerate(images))
         variables, is_needed = dict(terms), np.ones(len(linear.sides), bool)
         for links in parts:
@@ -95,19 +97,19 @@ def _rises_freely(linear: LinearModel, column: int) -> bool:
 
 def _add_f1(
     model: Model, graph: Instance, x: list[Variable], rises: bool
-) -> Generator[Report, None, Expr]:
+) -> Generator[Update, None, Expr]:
     """Returns the weight. If it `rises` freely, a y of positive weight needs no push."""
     y, edges = [], list(zip(*(part.tolist() for part in graph.edges()), strict=True))
     for number, (u, v, weight) in enumerate(edges):
         if number % _EDGES_PER_STEP == 0:
-            yield Report()
+            yield Update()
         y.append(edge := model.addVar(ub=1))
         add_edge_needs_end(model, edge, x[u], "")
         add_edge_needs_end(model, edge, x[v], "")
         if weight < 0 or not rises:
             add_ends_need_edge(model, edge, x[u], x[v], "")
     for u, apart in enumerate(np.triu(non_edges(graph))):
-        yield Report()
+        yield Update()
         for v in np.flatnonzero(apart).tolist():
             add_at_most_one(model, [x[u], x[v]], "")
     return linear_sum([*x, *y], [*graph.vertex_weights.tolist(), *(edge[2] for edge in edges)])

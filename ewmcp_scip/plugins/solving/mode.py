@@ -29,7 +29,7 @@ def is_hopeless_for_lp(clique_model: CliqueModel) -> bool:
     clique = local_search(root.graph(), root.search_rows(), effort=0.1)
     loose = objective.loose
     rest = np.abs(objective.gains[loose]) @ (domain.upper - domain.lower)[loose]
-    return clique is not None and _lp_estimate(root) > _HOPELESS_GAP * abs(clique.weight) + rest
+    return bool(clique and _lp_estimate(root) > _HOPELESS_GAP * abs(clique.weight) + rest)
 
 
 def _has_few_others(clique_model: CliqueModel) -> bool:
