@@ -53,7 +53,9 @@ class Lineup:
         graphs = [member.formulation.instance for member in members]
         lp: Runner | None = Runner("LP mode")
         races = may_race(members)
-        ours = [Runner("packing", self._pack())] if races and len(members) > 1 else []
+        ours = (
+            [Runner("packing", self._pack(), has_hull=True)] if races and len(members) > 1 else []
+        )
         if solving is None or any(member.is_hidden for member in members):
             if all(member.plugins for member in members):
                 ours.append(Runner("search mode", self._search(add)))

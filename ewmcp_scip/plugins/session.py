@@ -220,6 +220,11 @@ class Session(Eventhdlr):
         if schedule := lineup.schedule(is_linear, self._add_to_twin):
             self.referee.race = Race(turn, linear, schedule, self.is_ours)
             self.runners = schedule.runners
+            tunes = is_linear and not linear.linearized and all(m.tune for m in self.members)
+            has_teams = len(self.members) > 1
+            self.referee.on_cutoff_in_presolve = (
+                self.tuning.skip_symmetry if tunes and has_teams else lambda: None
+            )
 
     @classmethod
     def _add_to_twin(cls, twin: Model, graph: Instance, plugins: list[Plugin]) -> Formulation:

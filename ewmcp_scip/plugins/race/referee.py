@@ -166,7 +166,7 @@ class Referee(Prop):
     def __init__(self, guard: Guard) -> None:
         self.guard = guard
         self.race: Race | None = None
-        self.before_presolve = lambda: None
+        self.before_presolve = self.on_cutoff_in_presolve = lambda: None
 
     def include(self, model: Model, name: str) -> None:
         timing = SCIP_PROPTIMING.BEFORELP | SCIP_PROPTIMING.DURINGLPLOOP
@@ -195,6 +195,8 @@ class Referee(Prop):
             return False
         if not (decided := self.race.is_decided()) and at_node:
             self.race.tell_bound()
+        if decided and not at_node:
+            self.on_cutoff_in_presolve()
         return decided
 
 

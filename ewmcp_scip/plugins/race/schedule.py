@@ -14,6 +14,7 @@ _SECONDS_PER_EDGE = 5e-5
 _SECONDS_PER_HOPELESS_EDGE = 1e-3
 
 _LEADER_SHARE = 0.85
+_QUICK_LP = 0.3  # Seconds to its first bound.
 _CLEAR_LEAD = 2  # How many times smaller our gap must be than the LP's.
 
 
@@ -24,6 +25,7 @@ class Runner:
     name: str
     steps: Rival | None = None  # None for the user's own solve.
     bound: float = np.inf
+    has_hull: bool = False  # It knows each clique's convex hull, which F1's LP only encloses.
     seconds: float = 0.0
     credit: float = 0.0  # The seconds that it is owed.
 
@@ -79,6 +81,8 @@ class Schedule:
 
     def _ours_lead(self, incumbent: float) -> bool:
         if self.lp is None or self.lp.bound == np.inf or incumbent == -np.inf:
-            return self._is_hopeless()
+            is_slow = self.lp is not None and self.lp.seconds > _QUICK_LP
+            has_hull = any(runner.has_hull and runner.bound < np.inf for runner in self.ours)
+            return (is_slow and has_hull) or self._is_hopeless()
         gap = min(runner.bound for runner in self.ours) - incumbent
         return bool((1 if self._is_hopeless() else _CLEAR_LEAD) * gap < self.lp.bound - incumbent)

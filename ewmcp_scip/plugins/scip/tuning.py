@@ -101,6 +101,12 @@ class Tuning(Prop):
         self.changes = {name: value for name, value in wishes.items() if self._is_untouched(name)}
         self._wanted = dict(self.changes)
 
+    def skip_symmetry(self) -> None:
+        """Once presolve is cut off. SCIP would still look for symmetry, which can take seconds."""
+        if self._is_untouched(name := "misc/allowstrongdualreds"):
+            self.changes[name] = self._wanted[name] = False
+            self._apply({name: False})
+
     def propinitpre(self) -> None:
         model = self.model
         stops_now = model.getSolvingTime() >= model.getParam("limits/time") or (
