@@ -1,6 +1,7 @@
 """`ewmcp bounds`: upper bounds on the weight of a clique."""
 
 import json
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -29,8 +30,9 @@ def command(
         typer.Option(
             "--bound",
             metavar="NAME",
-            help="ub1, ub1-pooled, ub1-star, ub2, ub3, f1, f11 or hybrid; repeat it for several. "
-            f"By default ub2, ub3 and, up to {_QUICK_UB1_VERTICES} vertices, ub1.",
+            help="ub1, ub1-pooled, ub1-star, ub2, ub3, f1, f11, hybrid, convex or split; repeat it "
+            f"for several. By default ub2, ub3 and, up to {_QUICK_UB1_VERTICES} vertices, ub1; "
+            "under sizes or rules then also convex and split.",
         ),
     ] = None,
     coloring: Coloring = "dsatur",
@@ -70,8 +72,7 @@ def command(
     if certificate:
         check_writable(certificate)
     instance = restricted(source.read(), **source.sizes())
-    quick = ["ub1", "ub2", "ub3"] if instance.n <= _QUICK_UB1_VERTICES else ["ub2", "ub3"]
-    names = list(dict.fromkeys(names or quick))
+    names = list(dict.fromkeys(names or _quick(instance)))
     if certificate and not set(names) & set(UB1_FAMILY):
         raise InputError(f"--certificate needs one of the bounds {', '.join(UB1_FAMILY)}")
     classes = _read_sets(sets, instance) if sets else coloring
@@ -95,8 +96,16 @@ def command(
         raise typer.Exit(130)
 
 
+def _quick(instance: "Instance") -> list[str]:
+    if instance.n > _QUICK_UB1_VERTICES:
+        return ["ub2", "ub3"]
+    limited = instance.rules or instance.clique_size is not None
+    return ["ub1", "ub2", "ub3", *(["convex", "split"] if limited else [])]
+
+
 def _entry(bound: "Bound") -> dict[str, Any]:
-    return {"value": bound.value, "seconds": bound.seconds, "status": bound.status}
+    value = bound.value if bound.value > -math.inf else None
+    return {"value": value, "seconds": bound.seconds, "status": bound.status}
 
 
 def _read_sets(path: Path, instance: "Instance") -> list[list[Any]]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from numbers import Integral
 from typing import Any, Unpack
 
@@ -15,7 +16,7 @@ from ewmcp_scip.coloring import ORDERS, Coloring, ColoringChoice, color, reorder
 from ewmcp_scip.coloring.methods import generator
 from ewmcp_scip.errors import InputError, Interrupted, require_known
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, all_rules
 from ewmcp_scip.jobs.restrictions import most_vertices, restricted
 from ewmcp_scip.relaxations import Certificate, Relaxation, family
 from ewmcp_scip.runtime import blas
@@ -37,6 +38,7 @@ class Bound:
         value: The upper bound.
         status: `optimal` if the value is the bound as defined. `time_limit`, `interrupted` or
             `stalled` (by rounding errors) if the work stopped early, at a value that may be larger.
+            `infeasible`, with the value -inf, if it proves that no clique keeps the rules.
         seconds: The time taken, without the colouring.
         colors: The number of colour classes, or of the independent sets given.
         certificate: The proof of a bound of the UB1 family.
@@ -79,7 +81,8 @@ def bound(
 
     Args:
         graph: Anything that `as_instance` takes.
-        name: "ub1", "ub1-pooled", "ub1-star", "ub2", "ub3", "f1", "f11" or "hybrid".
+        name: "ub1", "ub1-pooled", "ub1-star", "ub2", "ub3", "f1", "f11", "hybrid", "convex"
+            or "split".
         coloring: "dsatur", "paper", "random", or lists of labels. For the UB1 family the lists may
             overlap: any independent sets that cover the vertices will do.
         order: How UB2 sorts the classes; one of `coloring.ORDERS`.
@@ -100,7 +103,7 @@ def bound(
         The value, and whether it is the bound as defined.
 
     Raises:
-        InputError: The graph or an option is wrong, or the LP is too large.
+        InputError: The graph or an option is wrong, or the graph is too large for the bound.
         Interrupted: After Ctrl-C. Its `result` is a valid `Bound`.
 
     Examples:
@@ -161,6 +164,7 @@ class BoundJob:
         with Watch(self.time_limit) as clock:
             value, finished, certificate = _TABLE[name].compute(self, clock)
         status = "optimal" if finished else "time_limit" if clock.expired else "stalled"
+        status = "infeasible" if value == -math.inf else status
         status = "interrupted" if clock.interrupted else status
         return Bound(name, value, status, clock.elapsed, self.colors, certificate)
 
@@ -210,6 +214,15 @@ def _hybrid(job: BoundJob, clock: Watch) -> float:
     return min(value, bounds.hybrid(instance, seed=job.seed, clock=clock))
 
 
+def _at_the_root(name: str, job: BoundJob, clock: Watch) -> float:
+    # Imported here, since no other bound needs the search.
+    from ewmcp_scip.jobs.rule_rows import search_rows
+    from ewmcp_scip.search import root_bound
+
+    with blas.limited(1):
+        return root_bound(job.instance, name, search_rows(all_rules(job.instance)), clock)
+
+
 _TABLE: dict[str, _Combinatorial | _Linear] = {
     "ub1": _Linear(Relaxation()),
     "ub1-pooled": _Linear(Relaxation(), random_colorings=5),
@@ -219,6 +232,8 @@ _TABLE: dict[str, _Combinatorial | _Linear] = {
     "f1": _Linear(Relaxation(pairs=True)),
     "f11": _Linear(Relaxation(pairs=True, degrees=True)),
     "hybrid": _Combinatorial(_hybrid, anytime=True),
+    "convex": _Combinatorial(partial(_at_the_root, "convex"), anytime=True),
+    "split": _Combinatorial(partial(_at_the_root, "split"), anytime=True),
 }
 BOUNDS = tuple(_TABLE)
 UB1_FAMILY = ("ub1", "ub1-pooled", "ub1-star")

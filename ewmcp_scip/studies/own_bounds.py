@@ -22,6 +22,7 @@ _COLUMNS = (
     *("instance", "family", "n", "m", "density", "colors", "optimum", "optimum_source", "paths"),
     *("ub1-best", "stopped", "coloring", "seed", "time_limit", "solve_limit", "version", "note"),
 )
+_LATER = ("convex", "split")  # Programs may have given these names to bounds of their own.
 
 
 def by_name(bounds: Added | Iterable[Added] | Mapping[str, Added]) -> dict[str, Added]:
@@ -32,7 +33,7 @@ def by_name(bounds: Added | Iterable[Added] | Mapping[str, Added]) -> dict[str, 
         listed = [bounds] if isinstance(bounds, str) or callable(bounds) else bounds
         pairs = [(_name(added), added) for added in dict.fromkeys(listed)]
     for name, added in pairs:
-        taken = name in _COLUMNS or (name in BOUNDS and added != name)
+        taken = name in _COLUMNS or (name in BOUNDS and name not in _LATER and added != name)
         if taken or sum(name == other for other, _ in pairs) > 1:
             raise InputError(f"the name {name!r} is taken; give the bound another")
         function(added)

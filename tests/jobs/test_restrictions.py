@@ -117,6 +117,12 @@ def test_a_bound_holds_under_the_limits_and_uses_them_if_it_can(name):
     )
 
 
+@pytest.mark.parametrize("name", ["convex", "split"])
+def test_a_bound_may_prove_that_no_clique_keeps_the_rules(name):
+    found = ew.bound(TRIANGLE, name, size=4)
+    assert (found.value, found.status) == (-math.inf, "infeasible")
+
+
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_solvers_of_a_comparison_get_the_constraints(seed):
     graph, constraints, feasible = case(seed)

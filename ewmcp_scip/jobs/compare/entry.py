@@ -1,5 +1,6 @@
 """Every bound beside those that SCIP and CP-SAT reach by themselves."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -108,7 +109,8 @@ def _clique_rows(name: str, job: BoundJob) -> list[Row]:
 def _bound_rows(name: str, job: BoundJob) -> list[Row]:
     job.check_size(name)
     found = job.run(name)
-    return [Row(name, found.value, found.seconds, found.status)]
+    value = found.value if found.value > -math.inf else None
+    return [Row(name, value, found.seconds, found.status)]
 
 
 def _attempt(name: str, run: Rowmaker) -> list[Row]:
