@@ -202,8 +202,6 @@ def attach(
     rows_before, prefix = model.getNConss(), session.new_prefix()
     lifting = Links(LinearModel.read(model), theirs).add_missing(model, prefix)
     add_rules(model, instance, theirs.x, prefix)
-    for variable in [] if y is None else theirs.x:
-        model.markDoNotMultaggrVar(variable)  # Its local bounds would go stale.
     session.enroll(member := Member(theirs, prefix, tune, lifting, is_hidden=y is None), chosen)
     return CliqueHandle(session, member, model.getNConss() - rows_before)
 

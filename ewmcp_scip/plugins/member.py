@@ -25,10 +25,17 @@ class Member:
     def mark(self, model: Model) -> None:
         """After `freeProb` new variables take the old addresses, and even the old Python objects.
 
-        So the mark must lie inside SCIP. A conflict lock changes no solve, and enters no file.
+        So the mark must lie inside SCIP. A conflict lock changes no answer, and enters no file.
         """
         for variable in self.variables:
             model.addVarLocksType(variable, SCIP_LOCKTYPE.CONFLICT, 1, 1)
+
+    def unmark_transformed(self, model: Model) -> None:
+        """SCIP's heuristics read conflict locks, so the mark would change the path of a solve."""
+        for variable in filter(Variable.ptr, self.variables):
+            if variable.getNLocksUpType(SCIP_LOCKTYPE.CONFLICT):
+                transformed = model.getTransformedVar(variable)
+                model.addVarLocksType(transformed, SCIP_LOCKTYPE.CONFLICT, -1, -1)
 
     def is_among(self, addresses: set[int]) -> bool:
         """Whether the problem with these variables is still the one that was marked."""

@@ -17,7 +17,7 @@ from ewmcp_scip.plugins.analysis.links import Links
 from ewmcp_scip.plugins.callbacks.plugin import Plugin
 from ewmcp_scip.plugins.lineup import Lineup, may_race
 from ewmcp_scip.plugins.member import Member
-from ewmcp_scip.plugins.race.referee import Race, Referee
+from ewmcp_scip.plugins.race.referee import ModelRace, Referee
 from ewmcp_scip.plugins.race.schedule import Runner
 from ewmcp_scip.plugins.race.turns import RivalTurn
 from ewmcp_scip.plugins.scip.guard import Guard
@@ -58,7 +58,8 @@ class Session(Eventhdlr):
             model.includeEventhdlr(session, "ewmcp_session", "reads the model for the cliques")
             session.tuning.include(model, _TUNING)
             session.referee.include(model, _REFEREE)
-        session.forget_freed()
+        if model.getStage() == SCIP_STAGE.PROBLEM:
+            session.forget_freed()
         return session
 
     @classmethod
@@ -153,6 +154,7 @@ class Session(Eventhdlr):
         self.forget_freed()
         self.runners = []
         for member in self.members:
+            member.unmark_transformed(self.model)
             if handler := member.formulation.handler:
                 handler.check_variables()
         needed = any(member.plugins or member.formulation.separator for member in self.members)
@@ -218,7 +220,7 @@ class Session(Eventhdlr):
         turn, is_linear = RivalTurn(self.model), linear.other_kinds <= self.names
         lineup = Lineup(turn, linear, self.members, self._solving)
         if schedule := lineup.schedule(is_linear, self._add_to_twin):
-            self.referee.race = Race(turn, linear, schedule, self.is_ours)
+            self.referee.race = ModelRace(turn, linear, schedule, self.is_ours)
             self.runners = schedule.runners
             tunes = is_linear and not linear.linearized and all(m.tune for m in self.members)
             has_teams = len(self.members) > 1

@@ -16,14 +16,15 @@ _warm: set[Hashable] = set()
 
 
 def warm_up(instance: Instance, plugin: Plugin) -> None:
-    """Once for each kind of plugin and of weights, since a model may have many cliques."""
+    """Once for each kind of plugin and of graph, since a model may have many cliques."""
     sizes = np.abs(np.append(instance.weights, instance.vertex_weights))
-    weights = instance.integral, int(np.frexp(sizes.max(initial=0))[1]), instance.n.bit_length()
-    if (weights, None) not in _warm:
+    heaviest, density = sizes.max(initial=0), 2 * instance.m / max(instance.n, 1) ** 2
+    kind = instance.integral, np.frexp(heaviest)[1], instance.n.bit_length(), round(density, 1)
+    if (kind, None) not in _warm:
         _warm_up_nodes(_sample_of(instance))
-    if (weights, plugin.kernels) not in _warm:
+    if (kind, plugin.kernels) not in _warm:
         plugin.warm_up(_sample_of(instance))
-    _warm.update([(weights, None), (weights, plugin.kernels)])
+    _warm.update([(kind, None), (kind, plugin.kernels)])
 
 
 def _sample_of(instance: Instance) -> Subproblem:

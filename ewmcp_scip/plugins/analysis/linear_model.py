@@ -1,5 +1,6 @@
 """The linear part of the user's original model, as arrays."""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,6 +15,7 @@ from ewmcp_scip.plugins.scip.quadratics import Monomial, read_quadratics
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
 _LARGEST_M = 1e5
+_NEGATED = itertools.repeat(-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,13 +133,13 @@ class _Reader:
     _columns: list[int] = field(default_factory=list)
     _values: list[float] = field(default_factory=list)
     _ends: list[int] = field(default_factory=lambda: [0])
-    _sides: list[tuple[float, float]] = field(default_factory=list)
+    _sides: list[float] = field(default_factory=list)
 
     def read(self, place: int, row: Constraint) -> None:
         model, binds = self.model, row.isChecked() and not row.isModifiable()
         if binds and row.isLinearType():
-            columns = self._look_up(model.getConsVars(row))
-            self._add(columns, model.getConsVals(row), model.getLhs(row), model.getRhs(row))
+            members, values = model.getConsVars(row), model.getConsVals(row)
+            self._add(self._look_up(members), values, model.getLhs(row), model.getRhs(row))
         elif not is_marker(row):
             is_read = binds and self.takes_products and self._linearize(place, row)
             if binds and self.takes_products and row.getConshdlrName() == "indicator":
@@ -147,7 +149,7 @@ class _Reader:
     def rows(self) -> tuple[csr_array, Floats, Ints, bool, set[str]]:
         spare = len(self.column_of) + len(self.pairs)
         columns = np.array(self._columns, np.int64) % (spare + 1)
-        shape = len(self._sides), spare + 1
+        shape = len(self._sides) // 2, spare + 1
         matrix = csr_array((np.array(self._values, float), columns, self._ends), shape=shape)
         readable = np.tile(row_sums(matrix, columns == spare) == 0, 2)
         sides = with_infinities(self.model, np.reshape(self._sides, (-1, 2)).T.ravel())
@@ -159,13 +161,13 @@ class _Reader:
         return matrix, sides[kept], kept % max(shape[0], 1), is_whole, self.others
 
     def _look_up(self, variables: Iterable[Variable]) -> list[int]:
-        return [self.column_of.get(at, -1) for at in map(Variable.ptr, variables)]
+        return list(map(self.column_of.get, map(Variable.ptr, variables), _NEGATED))
 
     def _add(self, columns: list[int], values: list[float], lower: float, upper: float) -> None:
         self._columns += columns
         self._values += values
         self._ends.append(len(self._values))
-        self._sides.append((upper, -lower))
+        self._sides += upper, -lower
 
     def _add_conjunction(self, result: int, operands: list[int]) -> None:
         for operand in operands:

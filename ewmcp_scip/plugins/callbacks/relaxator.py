@@ -1,4 +1,4 @@
-"""Raises SCIP's dual bound with UB2, UB3, the hybrid bound, or the user's own."""
+"""Raises SCIP's dual bound with our combinatorial bounds, or the user's own."""
 
 from collections.abc import Callable, Hashable
 from functools import cache
@@ -14,14 +14,18 @@ from ewmcp_scip.errors import InputError
 from ewmcp_scip.generators import random_graph
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.callbacks.plugin import UNBOUNDED, CallbackResult, Plugin
-from ewmcp_scip.plugins.node.subproblem import Subproblem
+from ewmcp_scip.plugins.node.subproblem import DENSE_RULES, Subproblem
 from ewmcp_scip.plugins.solving.cliques import Part
 from ewmcp_scip.plugins.solving.state import Solving
 from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.search import root_bound
+from ewmcp_scip.search.preprocessing.prepared import MOST_DENSE
 
 BoundFunction = Callable[[Instance], float]
 
-_NAMES = ("ub2", "ub3", "hybrid")
+_AT_ROOT = {"hybrid", *DENSE_RULES}
+_NAMES = ("ub2", "ub3", "hybrid", *DENSE_RULES)
+_DENSE_SECONDS = 0.2
 _HYBRID_SECONDS = 0.02
 _HYBRID_SECONDS_FOR_ONE_NODE = 2.0
 
@@ -30,9 +34,10 @@ class Relaxator(Plugin, Relax):
     """Bounds each node by the least of some combinatorial bounds.
 
     Args:
-        *bounds: "ub2", "ub3", "hybrid" (root only) or functions; by default the three names. A
-            function gets the candidates at a node as an `Instance`, weighted as the objective
-            weighs them, and returns an upper bound on the weight of its cliques.
+        *bounds: "ub2", "ub3", or for the root alone "hybrid", "convex" or "split"; or functions.
+            By default all five names, the last two only on a nearly complete graph. A function
+            gets the candidates at a node as an `Instance`, weighted as the objective weighs them,
+            and returns an upper bound on the weight of its cliques.
 
     Raises:
         InputError: A bound is unknown.
@@ -54,6 +59,7 @@ class Relaxator(Plugin, Relax):
             if not callable(bound) and bound not in _NAMES:
                 raise InputError(f"unknown bound {bound!r}; give a function or {', '.join(_NAMES)}")
         self.names = {bound for bound in bounds or _NAMES if isinstance(bound, str)}
+        self._is_default = not bounds
         self.functions = [bound for bound in bounds if callable(bound)]
 
     def include(self, model: Model, name: str, rank: int) -> None:
@@ -61,10 +67,12 @@ class Relaxator(Plugin, Relax):
 
     @property
     def kernels(self) -> Hashable:
-        return frozenset(self.names)
+        return frozenset(self.names), self._is_default
 
     def warm_up(self, sample: Subproblem) -> None:
         _warm_up("hybrid" in self.names)
+        for name in self._dense_names(sample, self.names):
+            root_bound(sample.graph(), name, sample.search_rows(), Clock(_HYBRID_SECONDS))
 
     def relaxexec(self) -> CallbackResult:
         return self.run(self._relax)
@@ -85,7 +93,7 @@ class Relaxator(Plugin, Relax):
                 if objective is part.main:
                     self.stand_aside(UNBOUNDED)
                 continue
-            wanted = names if objective is part.main else names - {"hybrid"}
+            wanted = names if objective is part.main else names - _AT_ROOT
             bounds = [case.base + self._bound(case, wanted, solving) for case in cases]
             if (bound := max(bounds, default=-np.inf)) <= solving.target(objective):
                 return SCIP_RESULT.CUTOFF
@@ -96,9 +104,14 @@ class Relaxator(Plugin, Relax):
 
     def _names_at_node(self, solving: Solving) -> set[str]:
         if solving.model.getDepth() == 0:  # SCIP comes back to the root after every fixing there.
-            return self.names - {"hybrid"} if self.statistics.calls else self.names
+            return self.names - _AT_ROOT if self.statistics.calls else self.names
         # The propagator has just applied refinements of UB2 and UB3, and reported them.
-        return set() if "propagator" in self.team else self.names - {"hybrid"}
+        return set() if "propagator" in self.team else self.names - _AT_ROOT
+
+    def _dense_names(self, case: Subproblem, names: set[str]) -> list[str]:
+        """By default only where they can help."""
+        wanted = [name for name in DENSE_RULES if name in names and len(case.free) <= MOST_DENSE]
+        return case.dense_rules() if wanted and self._is_default else wanted
 
     def _bound(self, case: Subproblem, names: set[str], solving: Solving) -> float:
         if not len(case.free):
@@ -111,9 +124,15 @@ class Relaxator(Plugin, Relax):
                 bounds.append(ub2(graph, coloring))
             if "ub3" in names:
                 bounds.append(ub3(graph, min(coloring.count, case.room())))
+        root_only = solving.model.getParam("limits/nodes") == 1
+        seconds = _HYBRID_SECONDS_FOR_ONE_NODE if root_only else _HYBRID_SECONDS
+        dense = self._dense_names(case, names)
+        if self._is_default and dense and "search" in self.team:
+            return min(bounds)  # The search works out those bounds itself, and tells SCIP.
+        for name in dense:
+            clock = Clock(min(max(seconds, _DENSE_SECONDS), solving.seconds_left))
+            bounds.append(root_bound(graph, name, case.search_rows(), clock))
         if "hybrid" in names:
-            root_only = solving.model.getParam("limits/nodes") == 1
-            seconds = _HYBRID_SECONDS_FOR_ONE_NODE if root_only else _HYBRID_SECONDS
             bounds.append(hybrid(graph, clock=Clock(min(seconds, solving.seconds_left))))
         return min(bounds, default=np.inf)
 

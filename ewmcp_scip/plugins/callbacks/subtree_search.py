@@ -54,7 +54,8 @@ class SubtreeSearch(Plugin, Relax):
         model.includeRelax(self, name, "searches a clique's subtree", priority=2000 - rank)
 
     def warm_up(self, sample: Subproblem) -> None:
-        Search(sample.graph(), sample.search_rows()).run(nodes=1)
+        for rule in (None, *sample.dense_rules()):
+            Search(sample.graph(), sample.search_rows(), rule=rule).run(nodes=1)
 
     def start(self) -> None:
         super().start()

@@ -11,6 +11,10 @@ from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.node import probing
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 from ewmcp_scip.search import Rows
+from ewmcp_scip.search.preprocessing.prepared import Prepared
+from ewmcp_scip.search.pruning import RULES
+
+DENSE_RULES = ("convex", "split")
 
 _MAX_PROBED_VERTICES = 600  # One round of probing is cubic in them, and cannot be interrupted.
 _MAX_PROBED_ROWS = 64
@@ -47,6 +51,11 @@ class Subproblem:
     def search_rows(self) -> Rows | None:
         count = len(self.sides)
         return Rows(self.rows, np.full(count, -np.inf), self.sides) if count else None
+
+    def dense_rules(self) -> list[str]:
+        """The search's rules for nearly complete graphs, if they suit this one."""
+        problem = Prepared(self.graph(), self.search_rows())
+        return [name for name in DENSE_RULES if RULES[name].suits(problem)]
 
     def extended(self, vertices: Ints | tuple[int, ...]) -> Ints:
         """The whole clique, given its part in `graph()`."""

@@ -18,7 +18,7 @@ _UNDISTURBED_SECONDS = 10.0
 _COUNTING_LIMITS = ("nodes", "totalnodes", "stallnodes", "solutions", "bestsol")
 
 
-class Race:
+class ModelRace:
     """One solve. A rival solves a relaxation at worst, so its bound holds for the user's model.
 
     Its solutions count only once the user's model has accepted them.
@@ -165,7 +165,7 @@ class Referee(Prop):
 
     def __init__(self, guard: Guard) -> None:
         self.guard = guard
-        self.race: Race | None = None
+        self.race: ModelRace | None = None
         self.before_presolve = self.on_cutoff_in_presolve = lambda: None
 
     def include(self, model: Model, name: str) -> None:

@@ -22,10 +22,16 @@ def suits_search_mode(clique_model: CliqueModel) -> bool:
 
 
 def is_hopeless_for_lp(clique_model: CliqueModel) -> bool:
-    """Whether the LP overrates the first clique by more than it and all else are worth."""
+    """Whether the LP overrates the first clique by more than it and all else are worth.
+
+    Or whether the model is a bare size or budget, for which the search has stronger bounds.
+    """
     objective, domain = clique_model.parts[0].main, clique_model.original
     if not (_has_few_others(clique_model) and (root := objective.alone(domain))):
         return False
+    is_bare = objective.has_edges and not len(clique_model.others) and len(root.sides) <= 2
+    if is_bare and root.dense_rules():
+        return True
     clique = local_search(root.graph(), root.search_rows(), effort=0.1)
     loose = objective.loose
     rest = np.abs(objective.gains[loose]) @ (domain.upper - domain.lower)[loose]

@@ -55,6 +55,8 @@ class Solving:
         self.variables = [
             model.getTransformedVar(variables[c]) for c in clique_model.watched.tolist()
         ]
+        for variable in self.variables[: clique_model.first_other]:
+            model.markDoNotMultaggrVar(variable)  # Its local bounds would go stale.
         self.objective_map: ObjectiveMap | None = None
         self.hints: dict[tuple[Part, str], BranchingHint] = {}  # By the plugin that wishes it.
         self.search_mode = search_mode

@@ -59,6 +59,17 @@ def test_one_node_shows_the_combinatorial_bound_as_scips_own(name, factor, sense
     assert found[False] < found[True]
 
 
+@pytest.mark.parametrize("chosen", [("convex",), ("split",), ()])
+def test_the_bounds_for_complete_graphs_know_the_size(chosen):
+    graph, found = dataclasses.replace(random_instance(0, 30, 1), clique_size=15), []
+    for relaxator in (plugins.Relaxator(*chosen), plugins.Relaxator("ub2")):
+        model, _ = heaviest(graph, plugins=relaxator)
+        model.setParam("limits/nodes", 1)
+        model.optimize()
+        found.append(model.getDualbound())
+    assert ew.solve(graph).weight <= found[0] < found[1] / 2
+
+
 @pytest.mark.parametrize("level", ["all", "bounds"])
 def test_a_node_limit_ends_a_hard_solve_with_a_bound_below_ub2(level):
     graph = random_instance(0, 250, 0.9)

@@ -47,6 +47,17 @@ def test_a_model_without_a_clique_is_left_alone():
     assert (ew.attach(model), model.getParams()) == ([], before)
 
 
+def test_scip_keeps_its_own_path():
+    iterations = set()
+    for attaches in (False, True):
+        model = quiet_model()
+        model.setObjective(by_hand(model, GRAPH).weight, "maximize")
+        assert not attaches or ew.attach(model, plugins="none")
+        model.optimize()
+        iterations.add(model.getNLPIterations())
+    assert len(iterations) == 1
+
+
 def test_a_later_objective_keeps_its_meaning():
     model = quiet_model()
     a, b, y = (model.addVar(vtype="B") for _ in range(3))
