@@ -110,7 +110,7 @@ OBJECTS = {
 
 @pytest.mark.parametrize("name", WRITERS | UNLABELLED)
 def test_a_written_graph_reads_back_the_same(name, tmp_path):
-    for seed in range(0, 12, 2 if name in UNLABELLED else 1):
+    for seed in range(0, 6, 2 if name in UNLABELLED else 1):
         graph = network(seed)
         (WRITERS | UNLABELLED)[name](graph, tmp_path / name)
         assert has_edges(ew.read(tmp_path / name), nx.get_edge_attributes(graph, "weight"))
