@@ -82,8 +82,8 @@ def cp_sat():
     print(f"cp-sat: {geometric_mean(ratios):.1f} times as fast as F1 by hand (target: 3)")
 
 
-def rows(data, limit=10):
-    paths = sorted(data.glob("diversity/GKD-c_1_*")) + sorted(data.glob("knapsack/*_1.*"))[::3]
+def rows(data, limit=5):
+    paths = sorted(data.glob("diversity/GKD-c_1_*")) + sorted(data.glob("knapsack/*_1.*"))[::2]
     for path in paths:
         graph, model = ew.read(path), Scip().model
         ew.solve(graph, 0.2)  # Loads the kernels.
@@ -93,7 +93,8 @@ def rows(data, limit=10):
         allowed, ours = 2 * solved.seconds + 0.3, finish(model, start, 2 * limit)
         if ours.proved and solved.status == "optimal" and abs(ours.value - solved.weight) > 1e-3:
             raise SystemExit(f"{path.name}: the optima differ")
-        times = f"solve {solved.seconds:.2f} s, add_clique {ours} (target: {allowed:.2f} s)"
+        mark = "" if solved.status == "optimal" else "*"
+        times = f"solve {solved.seconds:.2f} s{mark}, add_clique {ours} (target: {allowed:.2f} s)"
         print(f"rows     {path.name:<28}{times}", flush=True)
 
 

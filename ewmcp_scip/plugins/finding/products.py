@@ -24,7 +24,10 @@ class Products(NamedTuple):
     links: csr_array  # Products by rows: those that hold nothing but y and its factors.
 
     def select(self, wanted: Bools) -> "Products":
-        return self._make(part[np.flatnonzero(wanted)] for part in self)
+        at = np.flatnonzero(wanted)
+        return Products(
+            self.y[at], self.tails[at], self.heads[at], self.exclusive[at], self.links[at]
+        )
 
 
 def find_products(linear: LinearModel) -> Products:

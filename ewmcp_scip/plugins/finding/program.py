@@ -112,7 +112,9 @@ def _weighed(forms: csr_array, ends: Ints, apart: Bools) -> tuple[Instance, Floa
     forms.eliminate_zeros()
     lengths = np.diff(forms.indptr)
     lead = 0 if lengths[0] else int(lengths.argmax())
-    weights = forms[[lead]].toarray()[0] * (-1 if lead else 1)
+    weights = forms[[lead]].toarray()[0]
+    if lead and weights.sum() < 0:  # A row's sign tells only which of its sides this is.
+        weights = -weights
     multiples = np.zeros(len(lengths))
     if weights.any():
         heaviest = int(np.abs(weights).argmax())

@@ -29,7 +29,7 @@ def test_the_graph_is_found_and_the_search_solves_it(write):
     (clique,) = ew.attach(model)
     assert list(clique.x) == [x.name for x in typed.x.values()]
     assert (clique.instance.indices == GRAPH.indices).all()
-    assert (abs(clique.instance.weights) == GRAPH.weights).all()
+    assert (clique.instance.weights == GRAPH.weights).all()
     assert f"{GRAPH.m} edges" in repr(clique)
     assert optimum(model) == pytest.approx(brute_force(GRAPH))
     assert sum(each.cutoffs for each in clique.statistics.values()) > 0
