@@ -84,9 +84,11 @@ nav:
   - How it works:
       - how-it-works/design.md
       - how-it-works/search.md
+      - how-it-works/full-matrices.md
       - how-it-works/bounds.md
   - Measurements:
       - measurements/solver.md
+      - measurements/full-matrices.md
       - measurements/plugins.md
       - measurements/bounds.md
       - measurements/records.md

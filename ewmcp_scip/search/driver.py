@@ -66,6 +66,7 @@ class Search:
         self._other_nodes = state.nodes if state else 0
         self._known = state.bound if state and state.bound is not None else math.inf
         self._race: Race | None = None
+        self._dual_bound: DualBound | None = None
         rule = rule or (state.rule if state and state.rule != "coloring" else None)
         self._rivals = [] if rule else [r for r in RULES.values() if r.suits(self.problem)][1:]
         self._use(RULES[rule or "coloring"](self.problem))
@@ -177,7 +178,7 @@ class Search:
     def _use(self, rule: Rule, tree: ParallelSearch | None = None) -> None:
         """Begin anew under this rule, or go on with its tree of the whole problem."""
         self.rule, self.tree = rule, self._new_tree(rule, tree)
-        self._dual_bound: DualBound | None = None
+        self._dual_bound = None
         self._raise_cutoff()
 
     def _new_tree(self, rule: Rule, begun: ParallelSearch | None) -> ParallelSearch | ClusterSearch:

@@ -35,6 +35,14 @@ def test_the_answer_is_the_same(client, options):
     assert theirs.nodes > 0
 
 
+@pytest.mark.parametrize("options", [{"size": 25}, {"size": 25, "top": 3}, {"size": 7}])
+def test_a_complete_graph_with_a_size(client, options):
+    instance = random_instance(0, 70, 1)
+    ours, theirs = ew.solve(instance, **options), ew.solve(instance, scheduler=client, **options)
+    assert (theirs.status, theirs.weight) == ("optimal", ours.weight)
+    assert [each.weight for each in theirs.top or []] == [each.weight for each in ours.top or []]
+
+
 def test_a_large_sparse_graph(client):
     instance = random_instance(0, 3000, 0.01)
     assert ew.solve(instance, scheduler=client).weight == ew.solve(instance).weight

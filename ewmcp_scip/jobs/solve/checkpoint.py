@@ -99,7 +99,7 @@ class Checkpoint:
             valid &= max(vertices, default=-1) < graph.n
             if valid and state.rule == "coloring":
                 root, others = state.order[clique[0]], state.order[vertices[1:]]
-                valid &= clique[0] == max(vertices) and np.isin(others, graph.neighbors(root)).all()
+                valid &= clique[0] == max(vertices) and set(others) <= set(graph.neighbors(root))
         if not valid:
             raise ValueError
         return state

@@ -83,7 +83,8 @@ class _FlipSearch:
         typical = dense.magnitude / np.maximum(np.abs(dense.coefficients).sum(axis=1), 1)
         self._state = FlipState(
             np.zeros(1, FLIP_PROGRESS),
-            *np.ones((2, width)),
+            np.ones(width),
+            np.ones(width),
             dense.own.copy(),
             np.zeros(width),
             frozen,

@@ -36,7 +36,7 @@ class ParallelSearch:
         rule: Rule,
         frontier: Frontier,
         threads: int,
-        on_found: Callable[[list[int]], None],
+        on_found: Callable[[list[int]], object],
     ) -> None:
         self._rule, self._threads, self._on_found = rule, threads, on_found
         self._workers = [rule.worker()]

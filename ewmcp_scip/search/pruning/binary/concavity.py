@@ -22,23 +22,29 @@ from ewmcp_scip.search.pruning.binary.node import (
     row_of,
     spare,
 )
+from ewmcp_scip.search.pruning.binary.pairs import adjust_pairs
 from ewmcp_scip.search.pruning.binary.staging import ROUND_OFF
+from ewmcp_scip.search.storage.dense import Dense
 
 _SHIFTED, _CENTERS = 4, 5  # Spare vectors.
-_SETTLED, _MOST_SWEEPS = 3e-4, 300
+_SWEEPS = 16  # For a stage that starts from an earlier one's solution.
+_MOST_SWEEPS, _SETTLED = 200, 3e-5  # For a first stage.
 
 
 @subroutine
-def advance_stage(stack: Stack, depth: int, wanted: int) -> None:
+def advance_stage(dense: Dense, stack: Stack, depth: int, wanted: int) -> None:
     """`wanted` is the number of vertices still to choose, or negative for any number."""
     node, progress = node_at(stack, depth), stack.progress[0]
     stage = node.stage
     if stage.phase == MIXING:
         if stage.step == 0:
             start_mixing(stack, depth, wanted)
+        if stage.step % 4 == 0:
+            adjust_pairs(dense, stack, depth)
         unrest = sweep(stack, depth, wanted)
         stage.step += 1
-        if not unrest > _SETTLED / (10 if is_thorough(stack) else 1) or stage.step >= _MOST_SWEEPS:
+        goes_on = is_thorough(stack) and unrest > _SETTLED and stage.step < _MOST_SWEEPS
+        if stage.step >= _SWEEPS and stage.step % 4 == 0 and not goes_on:
             stage.phase, stage.step, stage.tries = FACTORING, 0, 0
         return
     if stage.step == 0:

@@ -65,7 +65,7 @@ def _visit(dense: Dense, stack: Stack, depth: int, least: float) -> int:
         stack.stages[depth].fresh = _UNRULED
         return _OPEN
     if stage.phase != READY:
-        advance_stage(stack, depth, wanted)
+        advance_stage(dense, stack, depth, wanted)
         return _OPEN
     progress.work += 1 + node.rows * node.width // 200
     fixed = propagate(dense, stack, depth, gains)

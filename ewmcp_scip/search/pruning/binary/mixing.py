@@ -14,13 +14,14 @@ from ewmcp_scip.runtime.simd.arrays import dot
 from ewmcp_scip.runtime.simd.pointers import Pointer, pointer, skip
 from ewmcp_scip.runtime.simd.reals import SINGLES, Block, filled, fused, read, summed, write
 from ewmcp_scip.search.pruning.binary.node import Node, Stack, node_at, row_of, spare
+from ewmcp_scip.search.pruning.binary.staging import ROUND_OFF
 
 DIAGONAL, _PULLS, _SUMS = 1, 2, 3  # Spare vectors.
 _OVERSHOOT = 0.6  # A vector turns this much past its gradient, which saves most sweeps.
 
 
 @inline
-def _layout(stack: Stack, node: Node) -> tuple[Pointer, Pointer, Pointer]:
+def layout(stack: Stack, node: Node) -> tuple[Pointer, Pointer, Pointer]:
     """The matrix in singles, the vertices' vectors, and three more: e1, their sum, its price."""
     matrix = pointer(stack.square.ctypes.data, np.float32)
     vectors = skip(matrix, node.width * node.width)
@@ -31,7 +32,7 @@ def _layout(stack: Stack, node: Node) -> tuple[Pointer, Pointer, Pointer]:
 def start_mixing(stack: Stack, depth: int, wanted: int) -> None:
     """Under a size, `wanted` >= 0, only the centred matrix counts: no eigenvalue is large."""
     node, pulls, sums = node_at(stack, depth), spare(stack, _PULLS), spare(stack, _SUMS)
-    (matrix, vectors, rest), size, mean = _layout(stack, node), node.stage.size, 0.0
+    (matrix, vectors, rest), size, mean = layout(stack, node), node.stage.size, 0.0
     for v in range(size):
         sums[v] = row_sum(node, v)
         mean += sums[v] / size
@@ -58,6 +59,26 @@ def start_mixing(stack: Stack, depth: int, wanted: int) -> None:
 
 
 @inline
+def raise_entry(stack: Stack, node: Node, u: int, v: int, change: float) -> None:
+    """Both in the stage's own matrix and in the relaxation that is under way."""
+    matrix, pulls = layout(stack, node)[0], spare(stack, _PULLS)
+    for row, column in ((u, v), (v, u)):
+        row_of(node, node.matrix, row)[column] += change
+        matrix[row * node.width + column] += change
+        pulls[row] += change
+    node.stage.margin += ROUND_OFF * abs(change)
+
+
+@inline
+def mean_length(stack: Stack, node: Node) -> float:
+    """Of the gradients in the last sweep."""
+    diagonal, sums, total = spare(stack, DIAGONAL), spare(stack, _SUMS), 0.0
+    for v in range(node.stage.size):
+        total += abs(diagonal[v] + 2 * sums[v])
+    return total / node.stage.size
+
+
+@inline
 def row_sum(node: Node, v: int) -> float:
     return dot(row_of(node, node.matrix, v), node.free, node.width)
 
@@ -71,7 +92,7 @@ def _directions(stack: Stack) -> Pointer:
 def sweep(stack: Stack, depth: int, wanted: int) -> float:
     """Turn each vector once. Returns how far they still were from their gradients, on average."""
     node, pulls, sums = node_at(stack, depth), spare(stack, _PULLS), spare(stack, _SUMS)
-    (matrix, vectors, rest), size = _layout(stack, node), node.stage.size
+    (matrix, vectors, rest), size = layout(stack, node), node.stage.size
     diagonal, first, price = spare(stack, DIAGONAL), read(rest, 0), read(rest, 2 * SINGLES)
     excess = first * (size - 2 * wanted)  # Of the vectors' sum, over what the size asks for.
     for v in range(size):
@@ -99,7 +120,7 @@ def sweep(stack: Stack, depth: int, wanted: int) -> float:
 @inline
 def _first_price(stack: Stack, node: Node, first: Block) -> tuple[Block, float]:
     """The multiplier that best explains the vectors as they are, and a penalty to go with it."""
-    (matrix, vectors, _), size = _layout(stack, node), node.stage.size
+    (matrix, vectors, _), size = layout(stack, node), node.stage.size
     pulls, across, lengths = spare(stack, _PULLS), filled(vectors, 0), 0.0
     for v in range(size):
         old = read(vectors, v * SINGLES)

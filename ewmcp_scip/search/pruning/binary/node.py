@@ -53,6 +53,7 @@ STAGE = np.dtype(
         ("phase", np.int64),
         ("step", np.int64),  # Within the phase.
         ("tries", np.int64),
+        ("active", np.int64),  # About how many pairs have an offset.
         ("fresh", np.int64),  # No node has been bounded on it yet.
         ("is_rough", np.int64),  # Its diagonal is a guess that happened to be concave.
         ("margin", np.float64),  # Covers the round-off in a bound.
@@ -77,6 +78,7 @@ class Stack(NamedTuple):
     spare: Floats  # Vectors for any step.
     square: Floats  # A matrix for any step.
     directions: Any  # The last solution of the semidefinite relaxation, to start the next from.
+    offsets: Any  # And its offsets, below the diagonal of the whole graph.
 
 
 class Node(NamedTuple):

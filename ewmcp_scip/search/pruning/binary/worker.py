@@ -39,6 +39,7 @@ class BinaryWorker:
             _aligned(SPARE_VECTORS, width),
             _aligned(width * (width + SINGLES) + 3 * SINGLES),
             directions / np.linalg.norm(directions, axis=1, keepdims=True),
+            np.zeros((n, n), np.float32),
         )
         self._progress = self._stack.progress[0]
         self._progress["rule"], self._progress["shift"] = rule, 0.001
@@ -66,17 +67,15 @@ class BinaryWorker:
         return explore(self._dense, self._stack, shared, budget)
 
     def begin(self, task: Task) -> None:
-        dense, stack, (clique, candidates) = self._dense, self._stack, task
+        dense, stack, clique = self._dense, self._stack, task.clique
+        candidates = np.array(task.candidates, np.intp)
         if len(dense.apart) and clique:
             if dense.apart[np.ix_(clique, clique)].any():
                 return
-            candidates = np.compress(
-                ~dense.apart[np.ix_(clique, candidates)].any(axis=0), candidates
-            )
+            candidates = candidates[~dense.apart[np.ix_(clique, candidates)].any(axis=0)]
         if dense.budget >= 0:
-            candidates = np.take(
-                candidates, dense.coefficients[dense.budget, candidates].argsort(kind="stable")
-            )
+            costs = dense.coefficients[dense.budget, candidates]
+            candidates = candidates[costs.argsort(kind="stable")]
         size = len(candidates)
         stack.frames[0] = (0, len(clique), size, 0.0, 0.0, 0, 0.0, 0.0)
         stack.stages[0]["size"], stack.stages[0]["rule"] = size, -1
