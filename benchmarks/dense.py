@@ -49,7 +49,9 @@ def quadknap(library, graph, answer):
 class Benchmark:
     def __init__(self, options):
         self.options = options
-        self.scale = mewcat(options.mewcat.resolve(), dimacs.read(options.shared, "brock200_1"))[1] / 7
+        self.scale = (
+            mewcat(options.mewcat.resolve(), dimacs.read(options.shared, "brock200_1"))[1] / 7
+        )
         print(f"a second here is {1 / self.scale:.2f} s below")
         for graph, size in ((signed(100, 0), None), (subgraph(80, 0.5), 20)):  # Loads the kernels.
             ew.solve(graph, size=size, threads=2)
@@ -87,7 +89,9 @@ class Benchmark:
             result, seconds = self.solve(graph, 10, size=graph.clique_size)
             target = next((t for start, t in PROVED.items() if name.startswith(start)), None)
             proof = f"{seconds:5.2f}" if result.status == "optimal" else "    -"
-            print(f"{name:22} {proof} {result.weight / known:.6f} (1) {result.bound / known:.3f} (1.2)")
+            print(
+                f"{name:22} {proof} {result.weight / known:.6f} (1) {result.bound / known:.3f} (1.2)"
+            )
             if target and result.status != "optimal":
                 self.prove(name, graph, target, size=graph.clique_size)
 
@@ -138,7 +142,9 @@ class Benchmark:
         for name, graph, known in self.files("diversity"):
             if name.startswith(("SOM-b_5_", "SOM-b_8_")):
                 result, seconds = self.solve(graph, 600, size=graph.clique_size)
-                print(f"{name}: {result.status} in {seconds:.0f} s, bound {result.bound / known:.3f}")
+                print(
+                    f"{name}: {result.status} in {seconds:.0f} s, bound {result.bound / known:.3f}"
+                )
 
 
 def main():

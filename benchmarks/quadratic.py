@@ -3,7 +3,6 @@
 Each solver returns whether it proved the optimum, and its bound.
 """
 
-import numpy as np
 from ortools.sat.python import cp_model
 from pyscipopt import Model, quicksum
 
@@ -15,7 +14,9 @@ def budget_of(graph):
 
 
 def pairs(graph):
-    return [edge for edge in zip(*(each.tolist() for each in graph.edges()), strict=True) if edge[2]]
+    return [
+        edge for edge in zip(*(each.tolist() for each in graph.edges()), strict=True) if edge[2]
+    ]
 
 
 def scip(graph, size, limit):

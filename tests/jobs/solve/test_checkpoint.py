@@ -90,8 +90,8 @@ def test_a_foreign_checkpoint_is_refused_and_kept(sample):
     assert_refused(sample, "another graph", hamming(6, 2))
     assert_refused(sample, "another graph", max_size=4)
     assert_refused(sample, "another graph", top=2)
-    sample.write_text(json.dumps(json.loads(sample.read_text()) | {"version": 2}))
-    assert_refused(sample, "format version, 2")
+    sample.write_text(json.dumps(json.loads(sample.read_text()) | {"version": 3}))
+    assert_refused(sample, "format version, 3")
     for text in ("", "[]", "p edge 1 0", '{"format": "other"}'):
         sample.write_text(text)
         assert_refused(sample, "no checkpoint")

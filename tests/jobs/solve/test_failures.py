@@ -31,6 +31,7 @@ def tree_alone(monkeypatch):
 
     def idle(self, work):
         self.work += work
+        return []
 
     monkeypatch.setattr(LocalSearch, "run", idle)
 

@@ -15,8 +15,8 @@ from ewmcp_scip.search.pruning.binary.node import (
     FACTORING,
     MIXING,
     READY,
-    Node,
-    Stack,
+    BinaryNode,
+    BinaryStack,
     is_thorough,
     node_at,
     row_of,
@@ -32,7 +32,7 @@ _MOST_SWEEPS, _SETTLED = 200, 3e-5  # For a first stage.
 
 
 @subroutine
-def advance_stage(dense: Dense, stack: Stack, depth: int, wanted: int) -> None:
+def advance_stage(dense: Dense, stack: BinaryStack, depth: int, wanted: int) -> None:
     """`wanted` is the number of vertices still to choose, or negative for any number."""
     node, progress = node_at(stack, depth), stack.progress[0]
     stage = node.stage
@@ -62,14 +62,14 @@ def advance_stage(dense: Dense, stack: Stack, depth: int, wanted: int) -> None:
 
 
 @inline
-def guess_no_diagonal(stack: Stack, node: Node) -> None:
+def guess_no_diagonal(stack: BinaryStack, node: BinaryNode) -> None:
     """Euclidean distances are concave as they stand (Spiers, Bui and Loxton, 2023)."""
     set_all(spare(stack, DIAGONAL), 0.0, node.width)
     node.stage.phase, node.stage.is_rough = FACTORING, 1
 
 
 @inline
-def _propose(stack: Stack, node: Node, wanted: int) -> None:
+def _propose(stack: BinaryStack, node: BinaryNode, wanted: int) -> None:
     """Put the negated matrix in the square, less what the factorisation's round-off may hide."""
     diagonal, shifted, centers = (
         spare(stack, DIAGONAL),
@@ -104,7 +104,7 @@ def _propose(stack: Stack, node: Node, wanted: int) -> None:
 
 
 @inline
-def _write_row(node: Node, target: Pointer, v: int, centers: Pointer, sign: float) -> None:
+def _write_row(node: BinaryNode, target: Pointer, v: int, centers: Pointer, sign: float) -> None:
     source = row_of(node, node.matrix, v)
     for at in range(0, node.width, DOUBLES):
         centered = read(source, at) - (read(centers, at) + centers[v])
@@ -112,7 +112,7 @@ def _write_row(node: Node, target: Pointer, v: int, centers: Pointer, sign: floa
 
 
 @inline
-def _adopt(stack: Stack, node: Node, wanted: int) -> None:
+def _adopt(stack: BinaryStack, node: BinaryNode, wanted: int) -> None:
     shifted, centers, stage = spare(stack, _SHIFTED), spare(stack, _CENTERS), node.stage
     for v in range(stage.size):
         row = row_of(node, node.matrix, v)

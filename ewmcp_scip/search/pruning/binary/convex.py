@@ -21,14 +21,23 @@ from ewmcp_scip.runtime.simd.reals import (
     summed,
     write,
 )
-from ewmcp_scip.search.pruning.binary.node import Node, Stack, is_thorough, node_at, row_of, spare
+from ewmcp_scip.search.pruning.binary.node import (
+    BinaryNode,
+    BinaryStack,
+    is_thorough,
+    node_at,
+    row_of,
+    spare,
+)
 from ewmcp_scip.search.pruning.binary.pricing import charge_rows
 
 _FAR = 1e300
 
 
 @subroutine
-def convex_bound(stack: Stack, depth: int, wanted: int, least: float, gains: Pointer) -> float:
+def convex_bound(
+    stack: BinaryStack, depth: int, wanted: int, least: float, gains: Pointer
+) -> float:
     """A bound on the node. `gains` gets the slopes of the plane that gives it."""
     node, up, down = node_at(stack, depth), spare(stack, 1), spare(stack, 2)
     costs = spare(stack, 3)
@@ -55,7 +64,7 @@ def convex_bound(stack: Stack, depth: int, wanted: int, least: float, gains: Poi
 
 
 @inline
-def _reprice(node: Node, gap: float) -> bool:
+def _reprice(node: BinaryNode, gap: float) -> bool:
     """One step of each price against its row's slack. Whether any is still far from right."""
     unsettled = False
     for row in range(node.rows):
@@ -71,13 +80,13 @@ def _reprice(node: Node, gap: float) -> bool:
 
 
 @inline
-def _move(node: Node, v: int, to: float) -> None:
+def _move(node: BinaryNode, v: int, to: float) -> None:
     add_multiple(node.dual, to - node.point[v], row_of(node, node.matrix, v), node.width)
     node.point[v] = to
 
 
 @inline
-def _restore_size(node: Node, wanted: int, costs: Pointer, scores: Pointer) -> None:
+def _restore_size(node: BinaryNode, wanted: int, costs: Pointer, scores: Pointer) -> None:
     """Fixing vertices has changed the point's sum."""
     lacking = wanted - dot(node.point, node.free, node.width)
     for _ in range(node.frame.count):
@@ -95,7 +104,7 @@ def _restore_size(node: Node, wanted: int, costs: Pointer, scores: Pointer) -> N
 
 
 @inline
-def _step(node: Node, costs: Pointer, scores: Pointer) -> bool:
+def _step(node: BinaryNode, costs: Pointer, scores: Pointer) -> bool:
     """Move the one vertex that gains most by it."""
     best = filled(scores, 0)
     for at in range(0, node.width, DOUBLES):
@@ -116,7 +125,7 @@ def _step(node: Node, costs: Pointer, scores: Pointer) -> bool:
 
 
 @inline
-def _pair_step(node: Node, costs: Pointer, up: Pointer, down: Pointer) -> bool:
+def _pair_step(node: BinaryNode, costs: Pointer, up: Pointer, down: Pointer) -> bool:
     """Move some of one vertex to the steepest other. The first is the one that gains most by it."""
     best = filled(up, -_FAR)
     for at in range(0, node.width, DOUBLES):
@@ -148,7 +157,7 @@ def _pair_step(node: Node, costs: Pointer, up: Pointer, down: Pointer) -> bool:
 
 @inline
 def _plane(
-    node: Node, wanted: int, costs: Pointer, charge: float, gains: Pointer
+    node: BinaryNode, wanted: int, costs: Pointer, charge: float, gains: Pointer
 ) -> tuple[float, float]:
     """The most that the tangent plane reaches on the node, and the value at the point."""
     price = _size_price(node, costs) if wanted >= 0 else 0.0
@@ -164,7 +173,7 @@ def _plane(
 
 
 @inline
-def _size_price(node: Node, costs: Pointer) -> float:
+def _size_price(node: BinaryNode, costs: Pointer) -> float:
     """Any price gives a bound. The best is close to the slopes of the fractional vertices."""
     weights = total = filled(costs, 0)
     for at in range(0, node.width, DOUBLES):
@@ -175,7 +184,7 @@ def _size_price(node: Node, costs: Pointer) -> float:
 
 
 @inline
-def convex_scores(node: Node, scores: Pointer) -> None:
+def convex_scores(node: BinaryNode, scores: Pointer) -> None:
     """How much each vertex adds to the bound by being fractional."""
     for at in range(0, node.width, DOUBLES):
         x = read(node.point, at)

@@ -22,8 +22,8 @@ from ewmcp_scip.search.pruning.binary.node import (
     CONVEX,
     READY,
     SPLIT,
-    Node,
-    Stack,
+    BinaryNode,
+    BinaryStack,
     node_at,
     spare,
 )
@@ -38,7 +38,7 @@ _LARGE = 300  # Vertices, from which a first stage tries to do without the semid
 
 
 @lean_kernel
-def explore(dense: Dense, stack: Stack, shared: Ints, budget: int) -> int:
+def explore(dense: Dense, stack: BinaryStack, shared: Ints, budget: int) -> int:
     """Search until a clique may reach the cutoff, the task is done, or the budget is spent."""
     progress = stack.progress[0]
     end = progress.work + budget
@@ -56,7 +56,7 @@ def explore(dense: Dense, stack: Stack, shared: Ints, budget: int) -> int:
 
 
 @inline
-def _visit(dense: Dense, stack: Stack, depth: int, least: float) -> int:
+def _visit(dense: Dense, stack: BinaryStack, depth: int, least: float) -> int:
     node, progress, gains = node_at(stack, depth), stack.progress[0], spare(stack, 0)
     frame, stage = node.frame, node.stage
     wanted = dense.size - frame.chosen if dense.size != ANY_SIZE else -1
@@ -125,7 +125,7 @@ def _visit(dense: Dense, stack: Stack, depth: int, least: float) -> int:
 
 
 @inline
-def _repays_stage(node: Node, gap: float, drop: float) -> bool:
+def _repays_stage(node: BinaryNode, gap: float, drop: float) -> bool:
     """Whether the subtree promises to cost more than a new diagonal, which would be far better."""
     if node.stage.is_rough:
         return True
@@ -136,7 +136,7 @@ def _repays_stage(node: Node, gap: float, drop: float) -> bool:
 
 
 @inline
-def _branch(dense: Dense, stack: Stack, depth: int, v: int) -> None:
+def _branch(dense: Dense, stack: BinaryStack, depth: int, v: int) -> None:
     frame, below = stack.frames[depth], stack.frames[depth + 1]
     below.stage, below.chosen, below.count = frame.stage, frame.chosen, frame.count
     below.constant, below.price, below.steps = frame.constant, frame.price, 0

@@ -15,14 +15,14 @@ from ewmcp_scip.runtime.simd.reals import (
     summed,
     write,
 )
-from ewmcp_scip.search.pruning.binary.node import CONVEX, Node, Stack, node_at, row_of
+from ewmcp_scip.search.pruning.binary.node import CONVEX, BinaryNode, BinaryStack, node_at, row_of
 from ewmcp_scip.search.storage.dense import ANY_SIZE, Dense
 
 INFEASIBLE = -1
 
 
 @inline
-def _settle(node: Node, v: int, value: float) -> None:
+def _settle(node: BinaryNode, v: int, value: float) -> None:
     if node.stage.rule == CONVEX and node.point[v] != value:
         add_multiple(node.dual, value - node.point[v], row_of(node, node.matrix, v), node.width)
     node.free[v] = node.point[v] = 0.0
@@ -30,12 +30,12 @@ def _settle(node: Node, v: int, value: float) -> None:
 
 
 @inline
-def leave_out(node: Node, v: int) -> None:
+def leave_out(node: BinaryNode, v: int) -> None:
     _settle(node, v, 0.0)
 
 
 @subroutine
-def take_in(dense: Dense, stack: Stack, depth: int, v: int) -> None:
+def take_in(dense: Dense, stack: BinaryStack, depth: int, v: int) -> None:
     node = node_at(stack, depth)
     _settle(node, v, 1.0)
     node.frame.constant += node.linear[v] + 0.5 * node.diagonal[v]
@@ -50,7 +50,7 @@ def take_in(dense: Dense, stack: Stack, depth: int, v: int) -> None:
 
 
 @subroutine
-def fix_beyond(dense: Dense, stack: Stack, depth: int, gains: Pointer, room: float) -> int:
+def fix_beyond(dense: Dense, stack: BinaryStack, depth: int, gains: Pointer, room: float) -> int:
     """Take each free vertex that gains more than `room`, and drop each that loses more.
 
     Returns their number, or INFEASIBLE if two that are needed are not adjacent.
@@ -73,7 +73,7 @@ def fix_beyond(dense: Dense, stack: Stack, depth: int, gains: Pointer, room: flo
 
 
 @inline
-def _limit_size(node: Node, budget: int) -> None:
+def _limit_size(node: BinaryNode, budget: int) -> None:
     """The last row counts the vertices. No more fit than the cheapest, which come first."""
     costs, room, most = row_of(node, node.coefficients, budget), node.slacks[budget], 0
     for v in range(node.stage.size):
@@ -83,7 +83,7 @@ def _limit_size(node: Node, budget: int) -> None:
 
 
 @inline
-def propagate(dense: Dense, stack: Stack, depth: int, gains: Pointer) -> int:
+def propagate(dense: Dense, stack: BinaryStack, depth: int, gains: Pointer) -> int:
     """Fix what the size and the rows force, as `fix_beyond` does. `gains` is scratch."""
     node, binding = node_at(stack, depth), False
     if dense.size != ANY_SIZE:

@@ -13,7 +13,7 @@ from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.arrays import dot
 from ewmcp_scip.runtime.simd.pointers import Pointer, pointer, skip
 from ewmcp_scip.runtime.simd.reals import SINGLES, Block, filled, fused, read, summed, write
-from ewmcp_scip.search.pruning.binary.node import Node, Stack, node_at, row_of, spare
+from ewmcp_scip.search.pruning.binary.node import BinaryNode, BinaryStack, node_at, row_of, spare
 from ewmcp_scip.search.pruning.binary.staging import ROUND_OFF
 
 DIAGONAL, _PULLS, _SUMS = 1, 2, 3  # Spare vectors.
@@ -21,7 +21,7 @@ _OVERSHOOT = 0.6  # A vector turns this much past its gradient, which saves most
 
 
 @inline
-def layout(stack: Stack, node: Node) -> tuple[Pointer, Pointer, Pointer]:
+def layout(stack: BinaryStack, node: BinaryNode) -> tuple[Pointer, Pointer, Pointer]:
     """The matrix in singles, the vertices' vectors, and three more: e1, their sum, its price."""
     matrix = pointer(stack.square.ctypes.data, np.float32)
     vectors = skip(matrix, node.width * node.width)
@@ -29,7 +29,7 @@ def layout(stack: Stack, node: Node) -> tuple[Pointer, Pointer, Pointer]:
 
 
 @subroutine
-def start_mixing(stack: Stack, depth: int, wanted: int) -> None:
+def start_mixing(stack: BinaryStack, depth: int, wanted: int) -> None:
     """Under a size, `wanted` >= 0, only the centred matrix counts: no eigenvalue is large."""
     node, pulls, sums = node_at(stack, depth), spare(stack, _PULLS), spare(stack, _SUMS)
     (matrix, vectors, rest), size, mean = layout(stack, node), node.stage.size, 0.0
@@ -59,7 +59,7 @@ def start_mixing(stack: Stack, depth: int, wanted: int) -> None:
 
 
 @inline
-def raise_entry(stack: Stack, node: Node, u: int, v: int, change: float) -> None:
+def raise_entry(stack: BinaryStack, node: BinaryNode, u: int, v: int, change: float) -> None:
     """Both in the stage's own matrix and in the relaxation that is under way."""
     matrix, pulls = layout(stack, node)[0], spare(stack, _PULLS)
     for row, column in ((u, v), (v, u)):
@@ -70,7 +70,7 @@ def raise_entry(stack: Stack, node: Node, u: int, v: int, change: float) -> None
 
 
 @inline
-def mean_length(stack: Stack, node: Node) -> float:
+def mean_length(stack: BinaryStack, node: BinaryNode) -> float:
     """Of the gradients in the last sweep."""
     diagonal, sums, total = spare(stack, DIAGONAL), spare(stack, _SUMS), 0.0
     for v in range(node.stage.size):
@@ -79,17 +79,17 @@ def mean_length(stack: Stack, node: Node) -> float:
 
 
 @inline
-def row_sum(node: Node, v: int) -> float:
+def row_sum(node: BinaryNode, v: int) -> float:
     return dot(row_of(node, node.matrix, v), node.free, node.width)
 
 
 @inline
-def _directions(stack: Stack) -> Pointer:
+def _directions(stack: BinaryStack) -> Pointer:
     return pointer(stack.directions.ctypes.data, np.float32)
 
 
 @subroutine
-def sweep(stack: Stack, depth: int, wanted: int) -> float:
+def sweep(stack: BinaryStack, depth: int, wanted: int) -> float:
     """Turn each vector once. Returns how far they still were from their gradients, on average."""
     node, pulls, sums = node_at(stack, depth), spare(stack, _PULLS), spare(stack, _SUMS)
     (matrix, vectors, rest), size = layout(stack, node), node.stage.size
@@ -118,7 +118,7 @@ def sweep(stack: Stack, depth: int, wanted: int) -> float:
 
 
 @inline
-def _first_price(stack: Stack, node: Node, first: Block) -> tuple[Block, float]:
+def _first_price(stack: BinaryStack, node: BinaryNode, first: Block) -> tuple[Block, float]:
     """The multiplier that best explains the vectors as they are, and a penalty to go with it."""
     (matrix, vectors, _), size = layout(stack, node), node.stage.size
     pulls, across, lengths = spare(stack, _PULLS), filled(vectors, 0), 0.0

@@ -33,7 +33,7 @@ PROGRESS = np.dtype(
 FRAME = np.dtype(
     [
         ("stage", np.int64),  # The depth of the frame that made it.
-        ("chosen", np.int64),  # How many of `Stack.path` are its clique.
+        ("chosen", np.int64),  # How many of `BinaryStack.path` are its clique.
         ("count", np.int64),  # Of its free vertices.
         ("constant", np.float64),
         ("price", np.float64),  # The multiplier of the size, or of the budget.
@@ -63,7 +63,7 @@ STAGE = np.dtype(
 FRAME_VECTORS, SPARE_VECTORS = 4, 8
 
 
-class Stack(NamedTuple):
+class BinaryStack(NamedTuple):
     """One thread's workspace. Each depth has a frame, and room for a stage."""
 
     progress: Any  # One record of PROGRESS.
@@ -81,7 +81,7 @@ class Stack(NamedTuple):
     offsets: Any  # And its offsets, below the diagonal of the whole graph.
 
 
-class Node(NamedTuple):
+class BinaryNode(NamedTuple):
     """Vertices are numbered within the stage."""
 
     frame: Any
@@ -102,12 +102,12 @@ class Node(NamedTuple):
 
 
 @inline
-def spare(stack: Stack, number: int) -> Pointer:
+def spare(stack: BinaryStack, number: int) -> Pointer:
     return floats(stack.spare, number * stack.spare.shape[1])
 
 
 @inline
-def is_thorough(stack: Stack) -> bool:
+def is_thorough(stack: BinaryStack) -> bool:
     """The root's bound is reported and compared, so it is worth converging."""
     return stack.progress[0].nodes <= 3 and not stack.progress[0].has_branched
 
@@ -118,13 +118,13 @@ def stage_length(size: int, width: int, rows: int, rule: int) -> int:
 
 
 @inline
-def node_at(stack: Stack, depth: int) -> Node:
+def node_at(stack: BinaryStack, depth: int) -> BinaryNode:
     frame = stack.frames[depth]
     stage, rows, stride = stack.stages[frame.stage], stack.slacks.shape[1], stack.spare.shape[1]
     shares, square = floats(stack.arena, stage.start), stage.size * stage.width
     matrix = skip(shares, square if stage.rule == SPLIT else 0)
     vectors = floats(stack.vectors, depth * FRAME_VECTORS * stride)
-    return Node(
+    return BinaryNode(
         reference(frame),
         reference(stage),
         stage.width,
@@ -144,5 +144,5 @@ def node_at(stack: Stack, depth: int) -> Node:
 
 
 @inline
-def row_of(node: Node, matrix: Pointer, row: int) -> Pointer:
+def row_of(node: BinaryNode, matrix: Pointer, row: int) -> Pointer:
     return skip(matrix, row * node.width)

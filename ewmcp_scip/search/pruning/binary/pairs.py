@@ -9,14 +9,14 @@ import numpy as np
 from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.reals import SINGLES, read, summed
 from ewmcp_scip.search.pruning.binary.mixing import layout, mean_length, raise_entry
-from ewmcp_scip.search.pruning.binary.node import Node, Stack, node_at
+from ewmcp_scip.search.pruning.binary.node import BinaryNode, BinaryStack, node_at
 from ewmcp_scip.search.storage.dense import Dense
 
 _LARGEST = 1e6  # Weights are at most 1.
 
 
 @subroutine
-def adjust_pairs(dense: Dense, stack: Stack, depth: int) -> None:
+def adjust_pairs(dense: Dense, stack: BinaryStack, depth: int) -> None:
     """A stage first takes over the last offsets. Then each steps against its pair's product."""
     node = node_at(stack, depth)
     (_, vectors, rest), size, is_new = layout(stack, node), node.stage.size, node.stage.step == 0
@@ -40,5 +40,5 @@ def adjust_pairs(dense: Dense, stack: Stack, depth: int) -> None:
 
 
 @inline
-def _pair(node: Node, u: int, v: int) -> tuple[int, int]:
+def _pair(node: BinaryNode, u: int, v: int) -> tuple[int, int]:
     return max(node.names[u], node.names[v]), min(node.names[u], node.names[v])

@@ -3,12 +3,12 @@
 from ewmcp_scip.runtime.jit import inline
 from ewmcp_scip.runtime.simd.arrays import add_multiple, dot, set_all
 from ewmcp_scip.runtime.simd.pointers import Pointer
-from ewmcp_scip.search.pruning.binary.node import Node, row_of
+from ewmcp_scip.search.pruning.binary.node import BinaryNode, row_of
 from ewmcp_scip.search.pruning.binary.staging import ROUND_OFF
 
 
 @inline
-def charge_rows(node: Node, charges: Pointer) -> float:
+def charge_rows(node: BinaryNode, charges: Pointer) -> float:
     """Set what the rows charge each vertex, and return the constant that they add."""
     refund = 0.0
     set_all(charges, 0.0, node.width)

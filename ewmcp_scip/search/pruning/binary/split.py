@@ -23,7 +23,14 @@ from ewmcp_scip.runtime.simd.reals import (
     summed,
     write,
 )
-from ewmcp_scip.search.pruning.binary.node import Node, Stack, is_thorough, node_at, row_of, spare
+from ewmcp_scip.search.pruning.binary.node import (
+    BinaryNode,
+    BinaryStack,
+    is_thorough,
+    node_at,
+    row_of,
+    spare,
+)
 from ewmcp_scip.search.pruning.binary.pricing import charge_rows
 
 _STARS, _USES, _MASSES, _AHEAD, _TRIED, _CHARGES = range(1, 7)  # Spare vectors.
@@ -43,7 +50,7 @@ class Knapsack(NamedTuple):
 
 
 @inline
-def knapsack_of(node: Node, wanted: int, budget: int) -> Knapsack:
+def knapsack_of(node: BinaryNode, wanted: int, budget: int) -> Knapsack:
     if wanted >= 0:
         return Knapsack(node.free, float(wanted), -1, -1e9)
     if budget >= 0:
@@ -53,7 +60,7 @@ def knapsack_of(node: Node, wanted: int, budget: int) -> Knapsack:
 
 @subroutine
 def split_bound(
-    stack: Stack, depth: int, wanted: int, budget: int, least: float, gains: Pointer
+    stack: BinaryStack, depth: int, wanted: int, budget: int, least: float, gains: Pointer
 ) -> tuple[float, bool]:
     """A bound on the node, and whether to settle for it. `gains` gets its reduced costs."""
     node, progress, tried = node_at(stack, depth), stack.progress[0], spare(stack, _TRIED)
@@ -87,7 +94,7 @@ def split_bound(
 
 
 @inline
-def _collect_stars(stack: Stack, node: Node, knapsack: Knapsack) -> None:
+def _collect_stars(stack: BinaryStack, node: BinaryNode, knapsack: Knapsack) -> None:
     """Lean each edge towards its end with the smaller value, and add up each vertex's shares.
 
     The two ends compute the same net weight and opposite leans, bit for bit, so no weight is lost.
@@ -121,7 +128,9 @@ def _collect_stars(stack: Stack, node: Node, knapsack: Knapsack) -> None:
 
 
 @inline
-def _pick_vertices(stack: Stack, node: Node, knapsack: Knapsack, gains: Pointer) -> float:
+def _pick_vertices(
+    stack: BinaryStack, node: BinaryNode, knapsack: Knapsack, gains: Pointer
+) -> float:
     """The outer knapsack, at a price near the best."""
     stars, (costs, room, _, lowest_price) = spare(stack, _STARS), knapsack
     low, high, price = -1e300, 1e300, node.frame.price
@@ -156,7 +165,7 @@ def _pick_vertices(stack: Stack, node: Node, knapsack: Knapsack, gains: Pointer)
 
 
 @inline
-def _step(stack: Stack, node: Node, knapsack: Knapsack) -> None:
+def _step(stack: BinaryStack, node: BinaryNode, knapsack: Knapsack) -> None:
     """Move the point along the stars and onto the budget, and each star's price to its fill."""
     stars, uses, masses = spare(stack, _STARS), spare(stack, _USES), spare(stack, _MASSES)
     ahead, rates, (costs, room, _, lowest_price) = (
@@ -206,7 +215,7 @@ def _step(stack: Stack, node: Node, knapsack: Knapsack) -> None:
 
 
 @inline
-def split_scores(stack: Stack, node: Node, scores: Pointer) -> None:
+def split_scores(stack: BinaryStack, node: BinaryNode, scores: Pointer) -> None:
     """Branch on a fractional vertex with heavy edges. Leaving out one near 1 costs the most."""
     for at in range(0, node.width, DOUBLES):
         x = read(node.point, at)

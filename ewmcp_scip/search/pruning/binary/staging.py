@@ -8,8 +8,8 @@ from ewmcp_scip.search.pruning.binary.node import (
     MIXING,
     READY,
     SPLIT,
-    Node,
-    Stack,
+    BinaryNode,
+    BinaryStack,
     node_at,
     row_of,
     spare,
@@ -21,20 +21,20 @@ ROUND_OFF = 1e-11  # Of the sum of all terms' magnitudes: some 10**5 roundings i
 
 
 @inline
-def _start(stack: Stack, depth: int) -> int:
+def _start(stack: BinaryStack, depth: int) -> int:
     """A frame's own earlier stage serves no other frame, so it is written over."""
     return stack.stages[stack.frames[depth - 1].stage].end if depth else 0
 
 
 @inline
-def has_room(stack: Stack, depth: int, rule: int) -> bool:
+def has_room(stack: BinaryStack, depth: int, rule: int) -> bool:
     size = stack.frames[depth].count
     length = stage_length(size, padded(size), stack.slacks.shape[1], rule)
     return _start(stack, depth) + length <= len(stack.arena)
 
 
 @subroutine
-def restage(dense: Dense, stack: Stack, depth: int, rule: int) -> None:
+def restage(dense: Dense, stack: BinaryStack, depth: int, rule: int) -> None:
     """The point and the multipliers carry over, so that the next bound starts from them."""
     old, kept = node_at(stack, depth), pointer(stack.spare.ctypes.data, 0)
     was_split, size = old.stage.rule == SPLIT, 0
@@ -66,7 +66,7 @@ def restage(dense: Dense, stack: Stack, depth: int, rule: int) -> None:
 
 
 @subroutine
-def load_weights(dense: Dense, stack: Stack, depth: int) -> None:
+def load_weights(dense: Dense, stack: BinaryStack, depth: int) -> None:
     node, stride = node_at(stack, depth), len(dense.own)
     for v in range(node.stage.size):
         source = floats(dense.weights, node.names[v] * stride)
@@ -87,7 +87,7 @@ def load_weights(dense: Dense, stack: Stack, depth: int) -> None:
 
 
 @inline
-def _gather(node: Node, target: Pointer, source: Pointer, picks: Pointer) -> None:
+def _gather(node: BinaryNode, target: Pointer, source: Pointer, picks: Pointer) -> None:
     for v in range(node.stage.size):
         target[v] = source[picks[v]]
     for v in range(node.stage.size, node.width):

@@ -13,7 +13,7 @@ from ewmcp_scip.search.pruning.binary.node import (
     PROGRESS,
     SPARE_VECTORS,
     STAGE,
-    Stack,
+    BinaryStack,
 )
 from ewmcp_scip.search.storage.dense import Dense
 from ewmcp_scip.search.storage.layout import unshared
@@ -26,7 +26,7 @@ class BinaryWorker:
         n, width, rows = len(dense.weights), len(dense.own), len(dense.limits)
         depths = (dense.size if dense.size >= 0 else n) + 2
         directions = np.random.default_rng(0).normal(size=(width, SINGLES)).astype(np.float32)
-        self._stack = Stack(
+        self._stack = BinaryStack(
             unshared(1, PROGRESS),
             unshared(depths, FRAME),
             unshared(depths, STAGE),
