@@ -89,9 +89,8 @@ class Benchmark:
             result, seconds = self.solve(graph, 10, size=graph.clique_size)
             target = next((t for start, t in PROVED.items() if name.startswith(start)), None)
             proof = f"{seconds:5.2f}" if result.status == "optimal" else "    -"
-            print(
-                f"{name:22} {proof} {result.weight / known:.6f} (1) {result.bound / known:.3f} (1.2)"
-            )
+            weight, bound = result.weight / known, result.bound / known
+            print(f"{name:22} {proof} {weight:.6f} (1) {bound:.3f} (1.2)", flush=True)
             if target and result.status != "optimal":
                 self.prove(name, graph, target, size=graph.clique_size)
 
@@ -125,9 +124,12 @@ class Benchmark:
         """Beside general solvers: seconds to a proof, or else the bound over the optimum."""
         knapsack = ew.read(self.options.shared / "data" / "knapsack" / "jeu_100_50_1.txt.gz")
         points = ew.from_points(np.random.default_rng(1).random((100, 10)))
-        for name, graph, size in (("signed, 60", signed(60, 1), None), ("10 of 100 points", points, 10),
-                                  ("20 of G(80, 0.5)", subgraph(80, 0.5), 20),
-                                  ("jeu_100_50_1", knapsack, None)):  # fmt: skip
+        for name, graph, size in (
+            ("signed, 60", signed(60, 1), None),
+            ("10 of 100 points", points, 10),
+            ("20 of G(80, 0.5)", subgraph(80, 0.5), 20),
+            ("jeu_100_50_1", knapsack, None),
+        ):
             result, seconds = self.solve(graph, 60, size=size)
             cells = [f"{name:18} {seconds:.3f} s"]
             for solver in (quadratic.scip, quadratic.cp_sat):

@@ -1,15 +1,14 @@
 """What every formulation gives back, and the parts that they share."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from pyscipopt import Conshdlr, Expr, ExprCons, Model, Sepa, Variable
+from pyscipopt import Conshdlr, Expr, Model, Sepa, Variable
 from pyscipopt.scip import Solution, Term
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.instance import Instance, all_rules, induced_weight
+from ewmcp_scip.instance import Instance, induced_weight
 from ewmcp_scip.runtime.arrays import Bools
 
 Poll = Callable[[], None]
@@ -86,15 +85,6 @@ def weight_range(model: Model, instance: Instance) -> tuple[float, float]:
             "scale the weights down"
         )
     return low, high
-
-
-def add_rules(model: Model, instance: Instance, x: Sequence[Variable], prefix: str) -> None:
-    """Rows for the size and the rules that the instance brings."""
-    for number, rule in enumerate(all_rules(instance)):
-        sides = (side if math.isfinite(side) else None for side in (rule.lower, rule.upper))
-        name = "size" if number == 0 and instance.clique_size is not None else f"rule{number}"
-        if math.isfinite(rule.lower) or math.isfinite(rule.upper):
-            model.addCons(ExprCons(linear(x, rule.coefficients.tolist()), *sides), prefix + name)
 
 
 def vertex_variables(model: Model, instance: Instance, prefix: str, poll: Poll) -> list[Variable]:

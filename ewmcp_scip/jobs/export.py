@@ -13,9 +13,9 @@ from pyscipopt import Model
 from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.formulations import formulate
+from ewmcp_scip.formulations.rules import add_rules
 from ewmcp_scip.instance import Instance, all_rules
 from ewmcp_scip.jobs.restrictions import restricted
-from ewmcp_scip.jobs.rule_rows import add_rules
 from ewmcp_scip.runtime.files import PathLike, check_writable, compressed, plain_suffix, write_whole
 
 MAX_ROWS = 10_000_000

@@ -8,10 +8,11 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr, Model
 
 from ewmcp_scip.formulations import Formulation, formulate
 from ewmcp_scip.formulations.compact import handler_name
-from ewmcp_scip.formulations.formulation import Poll, add_rules
+from ewmcp_scip.formulations.formulation import Poll
 from ewmcp_scip.formulations.independent_sets import cuts_name
+from ewmcp_scip.formulations.rules import add_rules
 from ewmcp_scip.formulations.submitting import submit
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, all_rules
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.analysis.links import Links
 from ewmcp_scip.plugins.callbacks.plugin import Plugin
@@ -91,7 +92,7 @@ class Session(Eventhdlr):
         """Write a clique into the model, and enroll it."""
         prefix = self.new_prefix()
         added = formulate(self.model, instance, formulation, prefix=prefix, poll=poll)
-        add_rules(self.model, instance, added.x, prefix)
+        add_rules(self.model, dict(enumerate(added.x)), all_rules(instance), prefix)
         if added.separator is not None:
             added.separator.active = False  # Until a solve finds its variables and rows in place.
         self.names |= {handler_name(prefix), cuts_name(prefix)}
@@ -100,6 +101,8 @@ class Session(Eventhdlr):
 
     def enroll(self, member: Member, plugins: list[Plugin]) -> None:
         member.mark(self.model)
+        for variable in member.formulation.x if plugins else ():
+            self.model.markDoNotMultaggrVar(variable)  # SCIP could not branch on it, nor fix it.
         self.members.append(member)
         if member.tune and plugins and member.formulation.y:
             self.tuning.protect_weights(member.formulation.instance)

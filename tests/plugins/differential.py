@@ -29,6 +29,7 @@ EMPHASES += ["PHASEFEAS", "PHASEIMPROVE", "PHASEPROOF", "BENCHMARK"]
 WEIGHTS = ["positive", "positive", "signed", "real", "equal", "zeros", "negative"]
 WAYS = ["mapping", "arrays", "found", "found", "products", "found products"]  # For `attach`.
 STEPS = ["solve", "add", "delete", "aim", "resume", "cut in", "free", "read", "copy"]
+NEED_PRESOLVE = ["cardinality", "indicator", "nonlinear"]
 
 
 class Disagreement(AssertionError):
@@ -91,7 +92,7 @@ class Story:
         else:
             self.menu = [kind for kind in self.menu if kind != "sos1"]
         if self.model.getParam("presolving/maxrounds") == 0:  # There SCIP alone gets these wrong.
-            self.menu = [kind for kind in self.menu if kind not in ("cardinality", "indicator")]
+            self.menu = [kind for kind in self.menu if kind not in NEED_PRESOLVE]
         for _ in range(rng.integers(5)):
             self._add_kind()
         self.table.set_objective()
@@ -196,7 +197,7 @@ class Story:
         """The model's own file replaces it, is solved with and without plugins, and gives way."""
         model = self.model
         has_y = self.entry != "compact" and "products" not in self.way
-        if has_y and self.kinds.isdisjoint(["disjunction", "cumulative"]):
+        if has_y and self.kinds.isdisjoint(["disjunction", "cumulative", "indicator"]):
             names = [
                 [{key: v.name for key, v in variables.items()} for variables in (each.x, each.y)]
                 for each in self.cliques

@@ -16,3 +16,7 @@ def test_stories_with_every_kind_of_constraint_agree_with_enumeration(first):
     stories = [Story(seed).tell() for seed in range(first, first + 100)]
     assert set().union(*(story.kinds for story in stories)) == set(KINDS)
     assert {"optimal", "infeasible"} <= {s for story in stories for s in story.statuses}
+
+
+def test_a_vertex_that_presolve_would_replace_by_a_sum():
+    assert set(Story(5028).tell().statuses) == {"optimal"}

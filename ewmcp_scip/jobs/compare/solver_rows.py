@@ -11,10 +11,10 @@ from pyscipopt import Model
 
 from ewmcp_scip.coloring import color
 from ewmcp_scip.formulations import formulate
+from ewmcp_scip.formulations.rules import add_rules
 from ewmcp_scip.instance import Instance, LinearRule, all_rules
 from ewmcp_scip.jobs.comparison import Row
 from ewmcp_scip.jobs.restrictions import most_vertices
-from ewmcp_scip.jobs.rule_rows import add_rules
 from ewmcp_scip.plugins import attach
 from ewmcp_scip.plugins.callbacks.recorder import Point, Recorder
 from ewmcp_scip.plugins.scip.guard import Guard

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from pyscipopt import Expr, Model, Variable
 
+from ewmcp_scip.formulations.rules import add_rules, scip_exponent
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.jobs.rule_rows import add_rules, scip_exponent
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import Run
 from ewmcp_scip.runtime.memory import require_memory_for_edge_variables
