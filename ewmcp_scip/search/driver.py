@@ -194,6 +194,8 @@ class Search:
         """Most small problems end within the trial, and never load the other rules."""
         while self._rivals and self._race is None and not self.done and not over():
             if isinstance(self.tree, ParallelSearch) and self.tree.work < _TRIAL:
+                if self._owed_to_bound() > 0:
+                    self._tighten_bound(over)
                 self.tree.advance_alone(step)
             else:
                 bounds = {kind(self.problem): math.inf for kind in self._rivals}

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ewmcp_scip.instance import Instance
-from ewmcp_scip.runtime.arrays import Bools, Ints
+from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 from ewmcp_scip.runtime.simd.reals import DOUBLES
 from ewmcp_scip.search.preprocessing.rows import fitting, size_range
 from ewmcp_scip.search.storage.dense import ANY_SIZE, Dense
@@ -15,11 +15,7 @@ from ewmcp_scip.search.storage.graph import Limits
 def densify(instance: Instance, places: Ints, rows: Limits) -> Dense:
     """`places` numbers the instance's vertices, as `rows` does already."""
     n, width = instance.n, -(-max(instance.n, 1) // DOUBLES) * DOUBLES
-    largest = max(np.abs(w).max(initial=0) for w in (instance.weights, instance.vertex_weights))
-    factor = math.ldexp(1.0, min(-math.frexp(largest)[1], 1000))
     entries = np.repeat(places, instance.degrees), places[instance.indices]
-    weights, own = np.zeros((n, width)), np.zeros(width)
-    weights[entries], own[places] = instance.weights * factor, instance.vertex_weights * factor
     apart = np.zeros((0, 0), bool)
     friendly = np.zeros(n, bool)
     friendly[places] = (instance.degrees == n - 1) & (instance.vertex_weights >= 0)
@@ -28,15 +24,30 @@ def densify(instance: Instance, places: Ints, rows: Limits) -> Dense:
         apart = ~np.eye(n, dtype=bool)
         apart[entries] = False
     size, others = _fixed_size(rows, friendly)
+    edges, vertices, level = _leveled(instance, size)
+    largest = max(np.abs(w).max(initial=0) for w in (edges, vertices))
+    factor = math.ldexp(1.0, min(-math.frexp(largest or level)[1], 1000))
+    weights, own = np.zeros((n, width)), np.zeros(width)
+    weights[entries], own[places], level = edges * factor, vertices * factor, level * factor
     coefficients = np.zeros((np.count_nonzero(others), width))
     coefficients[:, :n], limits = rows.coefficients[others], rows.limits[others]
-    magnitude = float(np.abs(weights).sum() / 2 + np.abs(own).sum())
+    magnitude = max(float(np.abs(weights).sum() / 2 + np.abs(own).sum()), 0.5)
     budget = _tightest(Limits(rows.coefficients[others], limits))
     if budget >= 0 and size == ANY_SIZE:
         coefficients, limits = np.vstack([coefficients, np.arange(width) < n]), np.append(limits, n)
     return Dense(
-        weights, own, factor, magnitude, apart, friendly, size, coefficients, limits, budget
+        weights, own, factor, level, magnitude, apart, friendly, size, coefficients, limits, budget
     )
+
+
+def _leveled(instance: Instance, size: int) -> tuple[Floats, Floats, float]:
+    """Under a size, what all weights share is the same in every clique, and only costs digits."""
+    edges, vertices = instance.weights, instance.vertex_weights
+    if size == ANY_SIZE:
+        return edges, vertices, 0.0
+    edge, vertex = (max(float(w.min()), 0.0) if len(w) else 0.0 for w in (edges, vertices))
+    level = (edge * math.comb(size, 2) + vertex * size) * (1 + 5e-16)
+    return edges - edge, vertices - vertex, level
 
 
 def _fixed_size(rows: Limits, friendly: Bools) -> tuple[int, Bools]:

@@ -13,7 +13,8 @@ class Dense(NamedTuple):
     weights: Floats  # Times `factor`. 0 on the diagonal and for a missing edge.
     own: Floats  # The vertex weights, likewise.
     factor: float  # A power of two that brings the largest weight close to 1.
-    magnitude: float  # The sum of all weights, without their signs.
+    level: float  # Every clique of the size weighs at most this much more than the matrix says.
+    magnitude: float  # The sum of all weights without their signs, and at least 0.5.
     apart: Bools  # The missing edges, or an empty matrix if there is none.
     friendly: Bools  # Such a vertex is adjacent to all others, and has no negative weight.
     size: int  # Of every clique that is wanted, or ANY_SIZE.

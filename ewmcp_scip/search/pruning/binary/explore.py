@@ -43,7 +43,7 @@ def explore(dense: Dense, stack: BinaryStack, shared: Ints, budget: int) -> int:
     progress = stack.progress[0]
     end = progress.work + budget
     while progress.depth >= progress.bottom:
-        least = np.int64(observe(shared, LEAST)).view(np.float64) * dense.factor
+        least = np.int64(observe(shared, LEAST)).view(np.float64) * dense.factor - dense.level
         outcome = _visit(dense, stack, progress.depth, least)
         if outcome != _OPEN:
             progress.found = stack.frames[progress.depth].chosen

@@ -1,5 +1,6 @@
 """One thread's stack in the binary tree, and the tasks into which it can be taken apart."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -60,7 +61,8 @@ class BinaryWorker:
 
     @property
     def root_bound(self) -> tuple[float, bool]:
-        bound = float(self._progress["first_bound"]) / self._dense.factor
+        bound = float(self._progress["first_bound"]) + self._dense.level
+        bound = math.nextafter(bound, math.inf) / self._dense.factor
         return bound, bool(self._progress["has_branched"])
 
     def explore(self, shared: Ints, budget: int) -> int:
