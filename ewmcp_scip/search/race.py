@@ -61,19 +61,18 @@ class Race:
     def _bound_roots(self) -> Iterator[None]:
         unknown = [rule for rule, bound in self._bounds.items() if bound == math.inf]
         self.trees = {rule: self._tree(rule, self._threads) for rule in unknown}
-        limit = math.inf  # Once a rule has its bound, another gets a few times as long.
-        while waiting := [r for r in unknown if self.trees[r].work < limit]:
-            rule = min(waiting, key=lambda each: self.trees[each].work)
+        while unknown:  # A tree that has its bound goes on slowly: it may finish first.
+            rule = min(self.trees, key=lambda r: self.trees[r].work * (1 if r in unknown else 4))
             tree = self.trees[rule]
             tree.require(self._floor())
             tree.advance_alone(SLICE)
-            self._bounds[rule], is_final = tree.root_bound
-            self.bound = min(self.bound, self._bounds[rule])
+            if rule in unknown:
+                self._bounds[rule], is_final = tree.root_bound
+                self.bound = min(self.bound, self._bounds[rule])
+                if is_final:
+                    unknown.remove(rule)
             if tree.done:
                 return
-            if is_final:
-                unknown.remove(rule)
-                limit = min(limit, 2 * tree.work + 3 * SLICE)
             yield
 
     def _run_heat(self, trees: list[ParallelSearch], cutoff: float) -> Iterator[None]:

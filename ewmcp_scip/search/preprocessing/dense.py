@@ -45,7 +45,9 @@ def _leveled(instance: Instance, size: int) -> tuple[Floats, Floats, float]:
     edges, vertices = instance.weights, instance.vertex_weights
     if size == ANY_SIZE:
         return edges, vertices, 0.0
-    edge, vertex = (max(float(w.min()), 0.0) if len(w) else 0.0 for w in (edges, vertices))
+    edge, vertex = (  # Only where it is most of each: distances would lose their concavity.
+        float(w.min()) if len(w) and w.min() > 0.9 * w.max() else 0.0 for w in (edges, vertices)
+    )
     level = (edge * math.comb(size, 2) + vertex * size) * (1 + 5e-16)
     return edges - edge, vertices - vertex, level
 

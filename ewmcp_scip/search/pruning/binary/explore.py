@@ -27,7 +27,7 @@ from ewmcp_scip.search.pruning.binary.node import (
     node_at,
     spare,
 )
-from ewmcp_scip.search.pruning.binary.split import split_bound, split_scores
+from ewmcp_scip.search.pruning.binary.split import add_conflicts, split_bound, split_scores
 from ewmcp_scip.search.pruning.binary.staging import has_room, restage
 from ewmcp_scip.search.storage.dense import ANY_SIZE, Dense
 from ewmcp_scip.search.tree.worker import CALLED, FOUND, IDLE, LEAST, PAUSED
@@ -111,6 +111,8 @@ def _visit(dense: Dense, stack: BinaryStack, depth: int, least: float) -> int:
         convex_scores(node, gains)
     else:
         split_scores(stack, node, gains)
+        if len(dense.apart):
+            add_conflicts(dense, stack, depth, gains)
     v = argmax(gains, node.width)
     if (
         stage.rule == CONVEX

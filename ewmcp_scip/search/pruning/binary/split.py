@@ -32,6 +32,7 @@ from ewmcp_scip.search.pruning.binary.node import (
     spare,
 )
 from ewmcp_scip.search.pruning.binary.pricing import charge_rows
+from ewmcp_scip.search.storage.dense import Dense
 
 _STARS, _USES, _MASSES, _AHEAD, _TRIED, _CHARGES = range(1, 7)  # Spare vectors.
 _LONGEST_CALL = 30_000  # In work.
@@ -222,3 +223,15 @@ def split_scores(stack: BinaryStack, node: BinaryNode, scores: Pointer) -> None:
         doubt = smaller(x * (1 - x) * (1 + 5.4 * x), 0.167) + 1e-4
         score = doubt * read(spare(stack, _MASSES), at) + x * 1e-30
         write(scores, at, if_greater(read(node.free, at), 0, score, -1))
+
+
+@subroutine
+def add_conflicts(dense: Dense, stack: BinaryStack, depth: int, scores: Pointer) -> None:
+    """The bound does not see a missing edge, so branch first where the point has both its ends."""
+    node = node_at(stack, depth)
+    for v in range(node.stage.size):
+        clash = 0.0
+        for u in range(node.stage.size if node.point[v] > 0.1 else 0):
+            clash += node.point[u] * dense.apart[node.names[v], node.names[u]]
+        scores[v] += node.point[v] * clash * spare(stack, _MASSES)[v]
+    stack.progress[0].work += node.stage.size**2 // 500
