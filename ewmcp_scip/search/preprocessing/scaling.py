@@ -69,7 +69,7 @@ class Scale:
             weight -= 0 if self.integral else abs(weight) * TIE
         else:
             weight = Fraction(max(self.below(cutoff), floor))
-            weight = math.floor(weight) + 1 if self.integral else weight
+            weight = Fraction(math.floor(weight) + 1) if self.integral else weight
         return math.nextafter(float(max(-_LARGEST, min(_LARGEST, weight))), -math.inf)
 
     def _first_beyond(self, weight: float, noise: Fraction) -> int:

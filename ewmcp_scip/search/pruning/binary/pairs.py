@@ -4,8 +4,6 @@ An edge's entry may be raised, since that makes no clique lighter. A missing edg
 since no clique has both its ends. The offsets are the multipliers of `x[u] * x[v] >= 0` and `== 0`.
 """
 
-import numpy as np
-
 from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.reals import SINGLES, read, summed
 from ewmcp_scip.search.pruning.binary.mixing import layout, mean_length, raise_entry
@@ -26,7 +24,7 @@ def adjust_pairs(dense: Dense, stack: BinaryStack, depth: int) -> None:
         for u in range(v):
             pair = _pair(node, u, v)
             is_apart = len(dense.apart) > 0 and dense.apart[pair]
-            old, new = 0.0, np.float64(stack.offsets[pair])
+            old, new = 0.0, stack.offsets[pair] + 0.0  # In doubles.
             if not is_new:
                 old = new
                 new -= step * summed(own * (read(vectors, u * SINGLES) + read(rest, 0)))

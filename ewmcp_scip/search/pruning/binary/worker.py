@@ -69,9 +69,9 @@ class BinaryWorker:
         return explore(self._dense, self._stack, shared, budget)
 
     def begin(self, task: Task) -> None:
-        dense, stack, clique = self._dense, self._stack, task.clique
+        dense, stack, clique = self._dense, self._stack, np.array(task.clique, np.intp)
         candidates = np.array(task.candidates, np.intp)
-        if len(dense.apart) and clique:
+        if len(dense.apart):
             if dense.apart[np.ix_(clique, clique)].any():
                 return
             candidates = candidates[~dense.apart[np.ix_(clique, candidates)].any(axis=0)]
