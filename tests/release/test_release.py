@@ -28,6 +28,7 @@ def stored(release, part):
 
 def breaks(old, new):
     """Whether a call that fits the old parameters may not fit the new, or mean something else."""
+    new = [bare if (bare := p.partition("=")[0]) in old else p for p in new]  # It gained a default.
     before, after = ([p for p in each if p.startswith("POSITIONAL")] for each in (old, new))
     required = [p for p in set(new) - set(old) if "=" not in p and p.startswith(("POS", "KEY"))]
     return bool(after[: len(before)] != before or set(old) - set(new) or required)
@@ -43,6 +44,8 @@ def test_signatures_fields_and_flags_are_only_added_to(release, part):
 def test_a_change_to_a_signature_is_seen():
     a, b, c = "POSITIONAL_OR_KEYWORD a", "POSITIONAL_OR_KEYWORD b=1", "KEYWORD_ONLY c=1"
     assert not breaks([a], [a, b, c])
+    assert not breaks([a], [f"{a}=None"])
+    assert breaks([f"{a}=None"], [a])
     for changed in ([b, a, c], [a, b], [a, b, "KEYWORD_ONLY c=2"], [a, b, c, "KEYWORD_ONLY d"]):
         assert breaks([a, b, c], changed)
 

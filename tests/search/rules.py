@@ -6,6 +6,8 @@ and so many of 60 to 90 vertices that start one unit below the optimum.
 
 import math
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -42,22 +44,23 @@ def small_case(seed):
     return instance, rows
 
 
-def check_small(seed, rule):
+def check_small(seed, rules):
     """Returns whether any clique is feasible."""
     instance, rows = small_case(seed)
     optimum = max((weight for weight, _ in feasible_cliques(instance, rows)), default=-math.inf)
-    search = solved(instance, rows, rule=rule, threads=1 + (seed % 7 == 0))
-    found = search.best.weight if search.best else -math.inf
-    assert found == search.bound, seed
-    assert found == optimum or (
-        not instance.integral and math.isclose(found, optimum, rel_tol=1e-13)
-    ), seed
-    if instance.integral and search.best:
-        assert solved(instance, rows, rule=rule, floor=optimum - 1).best.weight == optimum, seed
-    if seed % 5 == 0 and instance.n < 10:
-        top = solved(instance, rows, rule=rule, top=4).incumbents.cliques
-        assert [each.weight for each in top] == saturated_weights(instance, rows)[:4], seed
-    return search.best is not None
+    top = saturated_weights(instance, rows)[:4] if seed % 5 == 0 and instance.n < 10 else None
+    for rule in rules:
+        search = solved(instance, rows, rule=rule, threads=1 + (seed % 7 == 0))
+        found = search.best.weight if search.best else -math.inf
+        assert found == search.bound, (seed, rule)
+        assert math.isclose(found, optimum, rel_tol=1e-13), (seed, rule)
+        if instance.integral and search.best:
+            again = solved(instance, rows, rule=rule, floor=optimum - 1)
+            assert found == again.best.weight == optimum, (seed, rule)
+        if top is not None:
+            cliques = solved(instance, rows, rule=rule, top=4).incumbents.cliques
+            assert [each.weight for each in cliques] == top, (seed, rule)
+    return optimum > -math.inf
 
 
 def large_case(seed):
@@ -96,7 +99,8 @@ def check_large(seed):
 
 if __name__ == "__main__":
     small, large = map(int, sys.argv[1:])
-    for name in RULES:
-        feasible = sum(check_small(seed, name) for seed in range(small))
-        print(f"{name}: {small} small cases agree, {feasible} of them feasible", flush=True)
-    print(f"{large} large cases agree, in {sum(map(check_large, range(large))):,} nodes")
+    with ProcessPoolExecutor() as pool:
+        feasible = sum(pool.map(partial(check_small, rules=[*RULES]), range(small), chunksize=50))
+        print(f"{small} small cases agree under each rule, {feasible} feasible", flush=True)
+        nodes = sum(pool.map(check_large, range(large)))
+    print(f"{large} large cases agree, in {nodes:,} nodes")

@@ -21,7 +21,7 @@ def sized(n, k):
 
 @pytest.mark.parametrize("rule", ["coloring", *BINARY])
 def test_each_rule_agrees_with_enumeration(rule):
-    assert sum(check_small(seed, rule) for seed in range(150)) > 100
+    assert sum(check_small(seed, [rule]) for seed in range(150)) > 100
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 7, 8, 9, 10, 13, 16, 17])
