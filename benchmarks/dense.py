@@ -39,11 +39,12 @@ def quadknap(library, graph, answer):
     """Runs in a process of its own, since Quadknap has no time limit."""
     profits, (costs, budget) = np.zeros((400, 400), np.intc), quadratic.budget_of(graph)
     tails, heads, weights = graph.edges()
-    profits[tails, heads], profits[range(graph.n), range(graph.n)] = weights, graph.vertex_weights
+    profits[tails, heads] = weights  # It counts each pair in both orders, so all is doubled.
+    profits[range(graph.n), range(graph.n)] = 2 * graph.vertex_weights
     arrays = np.maximum(profits, profits.T), costs.astype(np.intc), np.zeros(400, np.intc)
     solver, start = ctypes.CDLL(library).quadknap, time.perf_counter()
     value = solver(graph.n, int(budget), *(each.ctypes.data_as(ctypes.c_void_p) for each in arrays))
-    answer.send((value, time.perf_counter() - start))
+    answer.send((value / 2, time.perf_counter() - start))
 
 
 class Benchmark:

@@ -29,7 +29,7 @@ ew.solve(graph, zero_edges="yes")  # arg-type
 ew.solve(graph, timelimit=1)  # call-arg
 ew.solve(graph).wieght  # attr-defined
 handle: plugins.CliqueHandle = ew.add_clique(model, graph, plugins=[plugins.Relaxator("ub2")])
-ew.add_clique(model, graph, tune="no")  # arg-type
+ew.add_clique(model, graph, tune="no")  # call-overload
 plugins.add_clique(model, graph).member()  # attr-defined
 plugins.IndependentSetPricer(graph, {}, seed="one")  # arg-type
 """
