@@ -73,7 +73,7 @@ def split_bound(
     if frame.steps == 0:
         copy(spare(stack, _AHEAD), node.point, node.width)
         frame.earlier = frame.lowest = np.inf
-    patience, best = 6 if is_thorough(stack) else 1, np.inf
+    patience, best = 40 if is_thorough(stack) else 1, np.inf
     while progress.work < end:
         charge = charge_rows(node, spare(stack, _CHARGES))
         _collect_stars(stack, node, knapsack)
