@@ -50,11 +50,12 @@ class FlipState(NamedTuple):
 def flip_search(dense: Dense, state: FlipState, work: int) -> None:
     """Go on for some time, and keep the heaviest feasible clique in `state.best`."""
     now, width, rows = state.progress[0], len(dense.own), len(dense.limits)
-    for _ in range(1 + work * 250 // (100 + width * (2 + rows))):
+    for _ in range(1 + work * 250 // (100 + width * (2 + 2 * rows))):
         now.step += 1
         if now.step >= now.deadline:
             _start_round(dense, state)
-        v = _choose(dense, state)
+        v = _record_move(dense, state) if rows and dense.size == ANY_SIZE else -1
+        v = v if v >= 0 else _choose(dense, state)
         if v >= 0:
             _flip(dense, state, v)
             state.frozen[v] = now.step + _tenure(dense, now, state.signs[v] < 0)
@@ -73,6 +74,23 @@ def _tenure(dense: Dense, now: Any, came_in: bool) -> int:
     among = now.size if came_in else len(dense.weights) - now.size
     longest = min(among // 2, (4, 8, 16)[now.rounds % 3] * (1 if came_in else 2))
     return 2 + below(now, longest + 1)
+
+
+@inline
+def _record_move(dense: Dense, state: FlipState) -> int:
+    """A move to a feasible clique that beats the best, tabu or not. It fills a budget tightly."""
+    now, width = state.progress[0], len(dense.own)
+    signs, scores, gains = floats(state.signs, 0), floats(state.scores, 0), floats(state.gains, 0)
+    for at in range(0, width, DOUBLES):
+        score = read(signs, at) * read(gains, at)
+        score = if_greater(read(floats(state.rivals, 0), at), 0, _BARRED, score)
+        for row in range(len(dense.limits)):
+            cost = read(signs, at) * read(floats(dense.coefficients, row * width), at)
+            score = if_greater(cost, state.slacks[row], _BARRED, score)
+        write(scores, at, score)
+    v = argmax(scores, width)
+    needed = now.best_weight + 1e-13 * dense.magnitude - now.weight
+    return v if v < len(dense.weights) and scores[v] > max(needed, _BARRED) else -1
 
 
 @inline
