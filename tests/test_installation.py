@@ -17,12 +17,12 @@ PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 # A comment names the error that mypy must report on its line.
 CALLS = """
-from typing import Any
+from pyscipopt import Model
 import ewmcp_scip as ew
 from ewmcp_scip import plugins
 
 graph = [("a", "b", 3)]
-model: Any
+model = Model()
 result: ew.Result = ew.solve(graph, time_limit=1.5, directed="sum")
 ew.solve(graph, time_limit="soon")  # arg-type
 ew.solve(graph, zero_edges="yes")  # arg-type
