@@ -74,13 +74,13 @@ def test_a_graph_with_no_edges_has_no_ratios():
 
 def test_ctrl_c_keeps_the_rows_so_far():
     def on_row(row):
-        if row.name == "hybrid":
+        if row.name == BOUNDS[-1]:
             threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
 
     table = ew.compare(random_instance(0, 60, 0.7), 60, on_row=on_row)
     assert table.interrupted
     assert table["ub2"].status == "optimal"
-    assert table.rows[-1].name in ("hybrid", "scip f1")
+    assert table.rows[-1].name in (BOUNDS[-1], "scip f1")
 
 
 def test_the_command_writes_json_csv_and_a_figure(tmp_path):
