@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from ewmcp_scip import InputError, Instance
-from ewmcp_scip.instance import _sort, induced_weight
+from ewmcp_scip.instance import induced_weight
+from ewmcp_scip.instance.edges import _sort
 
 
 @pytest.mark.parametrize("bits", [3, 56, 57, 62])
