@@ -53,6 +53,8 @@ def as_instance(
         >>> ew.as_instance({("a", "b"): 3, ("b", "c"): 4})
         Instance(3 vertices, 2 edges)
     """
+    if isinstance(graph, Instance) and weight is USUAL and not reading:
+        return graph
     return converted(graph, for_read({"weight": weight, **reading}))
 
 

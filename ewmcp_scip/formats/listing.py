@@ -72,6 +72,8 @@ class Listing:
         )
         if self.zeros and options.missing == "none":
             _doubt_zeros(graph, self.where(), options)
+        if self.clique_size is None and not self.rules:
+            return graph
         return replace(graph, clique_size=self.clique_size, rules=self.rules)
 
     def _complete(self, weights: Floats) -> Instance | None:

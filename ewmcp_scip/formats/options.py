@@ -1,7 +1,7 @@
 """How to read a graph, and how large it may be."""
 
 from collections.abc import Callable, Collection, Hashable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from ewmcp_scip.errors import InputError
 
@@ -61,11 +61,9 @@ class Options:
         """Refuse all but these options, and those that every Python graph honours."""
         dropped = ["vertex_weight"] if self.vertex_weight == "" else []
         allowed = {"weights", "directed", "missing", "on_note", *dropped, *names}
-        for field in fields(self):
-            value = getattr(self, field.name)
-            asked = bool(value) if field.type is bool else value is not None
-            if asked and field.name not in allowed:
-                raise InputError(f"{field.name}={value!r} does not apply to {kind}")
+        for name, value in vars(self).items():
+            if value is not None and name not in allowed and (name != "zero_edges" or value):
+                raise InputError(f"{name}={value!r} does not apply to {kind}")
 
     def note(self, message: str) -> None:
         if self.on_note:

@@ -54,5 +54,5 @@ def _attribute(name: str | None, values: list[Any], default: int, item: Any) -> 
     if missing and default:
         more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
         warn(f"the attribute {name!r} is missing from {item(missing[0])}{more}; taken as {default}")
-    filled = np.fromiter((default if value is None else value for value in values), object)
-    return as_weights(filled, lambda i: f"{item(i)}: ")
+    filled = [default if value is None else value for value in values] if missing else values
+    return as_weights(np.fromiter(filled, object, len(filled)), lambda i: f"{item(i)}: ")

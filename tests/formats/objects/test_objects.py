@@ -129,3 +129,17 @@ def test_a_graph_may_be_empty(graph):
 def test_bad_graphs_are_refused(graph, message):
     with pytest.raises(InputError, match=re.escape(message)):
         as_instance(graph)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("hidden", [(), (3, 7)])
+@pytest.mark.filterwarnings("ignore:dropped the self-loop")
+def test_each_edge_of_a_networkx_graph_or_view_counts_once(kind, hidden):
+    graph = kind()
+    graph.add_weighted_edges_from(np.random.default_rng(0).integers(1, 12, (90, 3)).tolist())
+    graph = nx.restricted_view(graph, hidden, []) if hidden else graph
+    sums = {}
+    for u, v, weight in graph.edges(data="weight"):
+        if u != v:
+            sums[min(u, v), max(u, v)] = sums.get((min(u, v), max(u, v)), 0) + weight
+    assert has_edges(as_instance(graph, directed="sum"), sums)
