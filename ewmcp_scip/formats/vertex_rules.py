@@ -2,7 +2,9 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from ewmcp_scip.formats.tables import columns
 from ewmcp_scip.formats.tables.items import ItemTable
 from ewmcp_scip.formats.tables.labels import loosely, repeated
 from ewmcp_scip.formats.text.decoding import quoted
+from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.instance import LinearRule
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.files import PathLike
@@ -50,18 +53,32 @@ def read_rules(
     table = ItemTable(text, options, [_bare(each.subject.partition("=")[0]) for each in demands])
     if not table.headed:
         raise text.error(None, "a table of vertices needs a header that names its columns")
-    rows = _rows_of(labels, table)
+    rows = _rows_of(labels, table, options)
     return tuple(
         LinearRule(d.subject, _coefficients(d.subject, table, rows), *d[1:]) for d in demands
     )
 
 
-def _rows_of(labels: Sequence[Hashable], table: ItemTable) -> Ints:
-    """The row of each vertex. A first column without a name may number the rows before it."""
+def _label_column(wanted: set[str], table: ItemTable, options: Options) -> int:
+    """The first, unless it numbers the rows, or has none of the names that one other column has."""
+    first = set(table.words(0))
+    if wanted <= first:
+        return 0
+    others = [j for j in range(1, len(table.names)) if wanted <= set(table.words(j))]
+    if table.names[0] == "" and 1 in others:
+        return 1
+    # Numbers would match a rank or a cost by chance.
+    unrelated = set(map(_loose, first)).isdisjoint(map(_loose, wanted))
+    if len(others) != 1 or not unrelated or all(map(is_number, wanted)):
+        return 0
+    options.note(f"{table.text.place()}the labels are in the column {table.names[others[0]]!r}")
+    return others[0]
+
+
+def _rows_of(labels: Sequence[Hashable], table: ItemTable, options: Options) -> Ints:
+    """The row of each vertex."""
     text, wanted = table.text, list(map(str, labels))
-    words = table.words(0)
-    if table.names[0] == "" and len(table.names) > 1 and set(wanted) <= set(table.words(1)):
-        words = words if set(wanted) <= set(words) else table.words(1)
+    words = table.words(_label_column(set(wanted), table, options))
     # A spreadsheet may have changed the letter case, or made 7.0 of 7.
     if not set(wanted) <= set(words) and len(set(map(_loose, wanted))) == len(wanted):
         words, wanted = list(map(_loose, words)), list(map(_loose, wanted))
@@ -83,19 +100,39 @@ def _coefficients(subject: str, table: ItemTable, rows: Ints) -> Floats:
     if not counts:
         in_order = table.values([j], f"the {table.names[j]}", rows)[:, 0]
         return in_order[np.searchsorted(np.unique(rows), rows)]
-    words, value = table.words(j), _bare(value)
+    words = table.words(j)
     cells = [words[i] for i in rows.tolist()]
-    alike = {cell for cell in set(cells) if _loose(cell) == _loose(value)}
-    if value in alike and len(alike) > 1:
-        other = quoted(min(alike - {value}))
-        warn(
-            f"{table.text.place()}{other} is not counted as {quoted(value)}, though it looks alike"
-        )
-        alike = {value}
-    if not alike:
-        known = ", ".join(map(quoted, sorted(set(cells))[:8]))
-        warn(f"{table.text.place()}no vertex has {subject}; the column has {known}")
-    return np.array([cell in alike for cell in cells], np.float64)
+    counted = _spellings(_bare(value), set(cells), f"{table.text.place()}in {subject}, ")
+    return np.array([cell in counted for cell in cells], np.float64)
+
+
+def _spellings(value: str, known: set[str], place: str) -> set[str]:
+    """The cells that count. "A" and "a" may be two classes, so the exact spelling wins."""
+    counted = known & {value} or {cell for cell in known if _loose(cell) == _loose(value)}
+    if counted - {value}:
+        warn(f"{place}no cell is spelt so, but these are counted: {_listed(counted)}")
+    if near := {cell for cell in known - counted if _resembles(cell, value)}:
+        warn(f"{place}these are not counted, though they look alike: {_listed(near)}")
+    if not counted:
+        warn(f"{place}no vertex has that value; the column has {_listed(known)}")
+    return counted
+
+
+def _resembles(cell: str, value: str) -> bool:
+    """But for letter case, spaces and punctuation, or as one in a list such as "red; blue"."""
+    parts = [cell] if is_number(cell) else [cell, *filter(None, re.split("[,;|/]", cell))]
+    return _gist(value) in map(_gist, parts)
+
+
+def _gist(word: str) -> str:
+    """A sign at the end tells classes apart, as in A+, A- and C#."""
+    with suppress(ValueError):
+        return str(float(word.replace(",", ".")))
+    return re.sub(r"[^\w+#-]|_|-(?=\w)", "", unicodedata.normalize("NFKD", word).casefold())
+
+
+def _listed(cells: set[str]) -> str:
+    return ", ".join(map(quoted, sorted(cells)[:8])) + ", ..." * (len(cells) > 8)
 
 
 def _bare(word: str) -> str:
