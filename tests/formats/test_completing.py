@@ -68,7 +68,7 @@ def test_tables_of_items(content, options, edges):
         (",7\n1,2\n3,4\n", "line 1: the coordinate is missing"),
         ("n,x,y\na,1,2\nb,3\nc,4,5\nd,5,6\n", "line 3: expected a number in column 'y'"),
         ("land,2001,2002\na,0,1\nb,1.5,3\n", "may be a header or an item; say --header"),
-        ("n,x\na,1\nb,2\nTotal,3\n", "line 4: 'Total' is a summary"),
+        ("n,x\na,1\nb,2\nTotal,4\n", "line 4: 'Total' may be a summary or an item"),
         ("n,x,y\na,0,0\nb,1,2\n", "the cosine distance of 'a' and 'b' is nan"),
     ],
 )
@@ -131,3 +131,10 @@ def test_a_knapsack_with_a_number_too_few_or_too_many_is_refused(content):
 def test_a_published_knapsack():
     graph = ew.read(SHARED / "data" / "knapsack" / "jeu_100_25_1.txt.gz")
     assert (graph.n, graph.m, graph.rules[0].upper) == (100, 4950, 669)
+
+
+@pytest.mark.parametrize("last", ["Total,4,30", "Mean,2,15"])
+def test_a_row_that_sums_up_the_items_is_none_of_them(last):
+    with pytest.warns(ew.InputWarning, match="line 4: left out .* sums up the other rows"):
+        graph = load(f"n,x,y\na,1,10\nb,3,20\n{last}\n", metric="cityblock")
+    assert has_edges(graph, {("a", "b"): 12})

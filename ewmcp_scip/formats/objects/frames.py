@@ -8,7 +8,7 @@ import numpy as np
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables import columns, cytoscape, matrices
+from ewmcp_scip.formats.tables import columns, cytoscape, margins, matrices
 from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.instance import as_weights
 
@@ -62,7 +62,7 @@ def of_records(rows: list[Mapping[Hashable, Any]]) -> FrameData:
 
 def from_frame(frame: FrameData, options: Options) -> Listing:
     if options.columns is None and (matrix := _as_matrix(frame, options)):
-        return matrices.from_dense(matrix[0], options, matrix[1])
+        return margins.without_total_vertex(matrices.from_dense(matrix[0], options, matrix[1]))
     options.allow("a data frame of edges", "weight", "columns")
     frame = _with_ends(frame)
     numeric = [holds_numbers(column) for column in frame.columns]

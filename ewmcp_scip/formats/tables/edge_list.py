@@ -7,7 +7,7 @@ import numpy as np
 
 from ewmcp_scip.formats.listing import Listing, narrowed, warn
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables import cytoscape
+from ewmcp_scip.formats.tables import cytoscape, margins
 from ewmcp_scip.formats.tables.columns import folded, unused_weights
 from ewmcp_scip.formats.tables.edge_layout import Layout, layout
 from ewmcp_scip.formats.tables.labels import Vertices, doubt_spellings
@@ -28,7 +28,8 @@ _ATTRIBUTES = re.compile(rb"[ \t]\{(?:'[^{\n]*)?\}[ \t]*$", re.M)
 def parse(text: Text, options: Options) -> Listing:
     if _ATTRIBUTES.search(text.data, 0, text.data.find(b"\n", 1 << 12) + 1 or len(text.data)):
         text, options = _without_attributes(text, options), replace(options, weight=None)
-    table = cytoscape.with_ends(sniff(text, options), options)
+    table = margins.without_units(sniff(text, options), options)
+    table = cytoscape.with_ends(margins.without_total_of_edges(table, options), options)
     found = layout(table, options)
     listing = _edges(table, found, options)
     doubt_spellings(text, listing.labels)

@@ -1,23 +1,21 @@
 """Tables with one item in each row: points under a metric, or what is known of the vertices."""
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables import columns
+from ewmcp_scip.formats.tables import columns, margins
 from ewmcp_scip.formats.tables.labels import repeated, typed
 from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, cells_of, mostly, sniff, usual_width
 from ewmcp_scip.formats.text.decoding import Text, is_count, quoted
 from ewmcp_scip.formats.text.delimited import split
 from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.runtime.arrays import Floats, Ints
-
-_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average):?", re.I)
 
 
 class ItemTable:
@@ -93,11 +91,14 @@ def points(text: Text, options: Options) -> tuple[Sequence[Hashable], Floats]:
         warn(f"{text.place()}the coordinate {names[chosen[0]]!r} counts the rows; {advice}")
     if label is None:
         return range(1, len(values) + 1), values
-    if _SUMMARY.fullmatch(last := table.words(label)[-1]):
-        raise text.error(
-            table.lines[-1], f"{quoted(last)} is a summary and no item; remove the row"
-        )
-    if (twice := repeated(words := table.words(label))) is not None:
+    words = table.words(label)
+    if margins.SUMMARY.fullmatch(words[-1]):
+        place, last = text.place(table.lines[-1]), quoted(words.pop())
+        if not margins.sums_up(values[-1], values[:-1]):
+            raise InputError(f"{place}{last} may be a summary or an item; remove or rename it")
+        warn(f"{place}left out {last}, which sums up the other rows")
+        values = values[:-1]
+    if (twice := repeated(words)) is not None:
         raise text.error(None, f"two items are called {quoted(twice)}")
     return typed(words), values
 

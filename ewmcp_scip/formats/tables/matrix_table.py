@@ -8,7 +8,7 @@ import numpy as np
 
 from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables import columns
+from ewmcp_scip.formats.tables import columns, margins
 from ewmcp_scip.formats.tables.labels import loosely, repeated, typed
 from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, TextTable, sniff
 from ewmcp_scip.formats.text.decoding import Text, quoted
@@ -26,7 +26,7 @@ class Frame(NamedTuple):
 def is_matrix(text: Text, options: Options) -> bool:
     if options.columns is not None or options.weight is not None:
         return False
-    table = sniff(text, options)
+    table = margins.without_units(sniff(text, options), replace(options, on_note=None))
     if _labelled(table):
         return True
     frame = _plain(table, options)
@@ -47,8 +47,9 @@ def is_matrix(text: Text, options: Options) -> bool:
 
 
 def parse(text: Text, options: Options) -> Listing:
-    table = sniff(text, options)
+    table = margins.without_units(sniff(text, options), options)
     frame = (options.header is not False and _labelled(table)) or _plain(table, options)
+    table = margins.without_total_of_columns(table, frame.names or [], options)
     options.check_size(text.place(), frame.n)
     if frame.names and (twice := repeated(frame.names)) is not None:
         line = table.lines[frame.first - 1].number
@@ -85,7 +86,7 @@ def parse(text: Text, options: Options) -> Listing:
         raise text.error(None, f"two rows are called {quoted(twice)}")
     labels = typed(list(names.values())) or range(1, frame.n + 1)
     # A triangle that is left blank says nothing against the other one.
-    return replace(edges.listing(labels), mirrored=above and below)
+    return margins.without_total_vertex(replace(edges.listing(labels), mirrored=above and below))
 
 
 def _labelled(table: TextTable) -> Frame | None:

@@ -42,6 +42,10 @@ class TextTable:
     def line_above(self, row: int) -> Line | None:
         return self.lines[row - 1] if row else None
 
+    def without(self, line: Line) -> "TextTable":
+        data = self.text.data[: line.start] + self.text.data[line.end - 1 :]
+        return _table(replace(self.text, data=data), self.delimiter)
+
 
 def usual_width(rows: Iterable[list[str]]) -> int:
     counts = Counter(len(row) for row in rows if len(row) > 1)

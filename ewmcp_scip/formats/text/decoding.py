@@ -19,6 +19,8 @@ _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)"
 _STRAY_BYTES = {
     0xDC00 + code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 256)
 }
+_FENCE = re.compile(rb"\s*(```+[ \w+-]*)\n")
+_COLOR = re.compile(rb"\x1b\[[\d;]*[mK]")
 _SOLID = re.compile(rb"\S")
 
 
@@ -98,7 +100,7 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
         data = data.replace(codecs.BOM_UTF8, b"")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    data = data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
+    data = _as_before_pasting(data.removesuffix(b"\x1a"))  # The end-of-file mark of DOS.
     unfinished = not data.endswith(b"\n")
     text = Text(name, data + b"\n" if unfinished else data, guess, unfinished)
     if b"\0" in data:
@@ -107,6 +109,15 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
     if next(text.lines(), None) is None:
         raise text.error(None, "the file is empty")
     return text
+
+
+def _as_before_pasting(data: bytes) -> bytes:
+    """Without a terminal's colours, or a Markdown fence around it. Lines keep their numbers."""
+    if b"\x1b" in data:
+        data = _COLOR.sub(b"", data)
+    if (fence := _FENCE.match(data)) and (closed := data.rstrip()).endswith(b"```"):
+        return data[: fence.start(1)] + closed[fence.end(1) :].rstrip(b"`")
+    return data
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,16 +1,18 @@
-"""Weights as people write them: with a decimal point or comma, and with grouped thousands."""
+"""Weights as people write them: with a decimal point or comma, grouped thousands or a currency."""
 
 import math
 import re
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ewmcp_scip.errors import InputWarning
 from ewmcp_scip.formats.text.cells import Cells
 from ewmcp_scip.formats.text.decoding import Text, quoted
 from ewmcp_scip.instance import as_weights
-from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.runtime.arrays import Floats, Ints
 
 NO_VALUE = ("", "-", "\u2013", "\u2014", "NA", "na", "N/A", "n/a", "#N/A", "<NA>")
 
@@ -23,6 +25,9 @@ _GROUPED = {
 }
 # The typographic minus, spaces and apostrophe, and the exponent of Fortran.
 _SPELLINGS = str.maketrans("\u2212\u00a0\u202f\u2009\u2019d", "-   'e")
+_SPELLINGS |= {code + 0xFEE0: code for code in b"0123456789+-.,"}  # Their full-width forms.
+_CURRENCY = re.compile(r"^([(+-]?)([$€£¥]) ?(?=[\d(.-])|(?<=\d) ?([$€£¥])(?=\)?$)")
+_DEBIT = re.compile(r"\(([\d.][^()]*)\)|([\d.].*)-")  # As accountants write what is negative.
 
 
 def is_number(word: str) -> bool:
@@ -32,12 +37,22 @@ def is_number(word: str) -> bool:
 
 def _plain(word: str, mark: str) -> str | None:
     """The number as Python spells it, if it is one with this decimal mark."""
-    word = word.strip().lower().translate(_SPELLINGS)
+    word = _without_currency(word)[0]
+    if debit := _DEBIT.fullmatch(word):
+        word = f"-{debit[1] or debit[2]}"
     if _GROUPED[mark].fullmatch(word):
         word = re.sub(rf"[^\d{mark}-]", "", word)
     if mark == ",":
         word = word.translate({ord(","): ".", ord("."): ","})
     return word if _PLAIN.fullmatch(word) else None
+
+
+def _without_currency(word: str) -> tuple[str, str | None]:
+    """The word in ASCII's spelling, and the sign of a currency that it had."""
+    word = word.strip().lower().translate(_SPELLINGS)
+    if found := _CURRENCY.search(word):
+        return _CURRENCY.sub(r"\1", word, count=1), found[2] or found[3]
+    return word, None
 
 
 @dataclass
@@ -48,6 +63,8 @@ class Numbers:
     mark: str | None = None
     semicolons: bool = False  # The separator of the countries that write decimal commas.
     what: str = "the weight"
+    currency: str | None = None
+    debits: bool = False  # Whether (2) has been taken for -2.
 
     def column(self, cells: Cells) -> Floats:
         negative = cells.codes[cells.starts] == ord("-")
@@ -56,6 +73,8 @@ class Numbers:
         rest = np.flatnonzero(~valid | (whole > 2**53))
         if len(rest):
             values[rest] = self._reals(cells[rest])
+            if not self.debits:
+                self._doubt_debits(cells, rest[values[rest] < 0])
         return values
 
     def one(self, word: str, line: int) -> float:
@@ -66,9 +85,29 @@ class Numbers:
             raise self.text.error(line, f"{self.what} {cause}")
         if plain is None or not math.isfinite(value := float(plain)):
             raise self.text.error(line, f"{self.what} {quoted(word)} is not a finite number")
+        if currency := _without_currency(word)[1]:
+            if self.currency not in (None, currency):
+                cause = f"{quoted(word)} is in another currency than {self.currency}"
+                raise self.text.error(line, f"{self.what} {cause}")
+            self.currency = currency
         if abs(value) >= 2**53 and (digits := plain.lstrip("+-0")).isdigit():
             as_weights([int(digits) * (-1 if value < 0 else 1)], lambda _: self.text.place(line))
         return value
+
+    def _doubt_debits(self, cells: Cells, negative: Ints) -> None:
+        """Brackets around every number may be mere brackets."""
+        ends = cells.codes[cells.ends[negative] - 1]
+        odd = negative[(ends < ord("0")) | (ends > ord("9"))].tolist()
+        debits = [i for i in odd if _DEBIT.fullmatch(_without_currency(cells.word(i))[0])]
+        if not debits:
+            return
+        word = quoted(cells.word(debits[0]))
+        if len(debits) == len(cells):
+            cause = f"{word} may be negative, as in accounts, or positive; write it as 2 or -2"
+            raise cells.error(0, f"{self.what} {cause}")
+        self.debits, place = True, self.text.place(int(cells.lines[debits[0]]))
+        message = f"{place}numbers such as {word} are read as negative, as in accounts"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
     def _reals(self, cells: Cells) -> Floats:
         self.mark = self.mark or self._evident_mark(cells)

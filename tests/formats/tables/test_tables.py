@@ -1,8 +1,10 @@
+import io
 import re
 
+import pandas as pd
 import pytest
 
-from ewmcp_scip import InputError, InputWarning
+from ewmcp_scip import InputError, InputWarning, as_instance
 from ewmcp_scip.formats.text import cells, name_index
 from tests.formats.samples import has_edges, load
 
@@ -74,6 +76,18 @@ UNIT = {("a", "b"): 1, ("b", "c"): 1}
         (",from,to,km\n,a,b,1.5\n,b,c,2\n", AB),
         ('"a\nz",b,1\nb,c,2\n', {("a\nz", "b"): 1, ("b", "c"): 2}),
         (",a,b\na,0,3\nb,3,0\n", {("a", "b"): 3}),
+        ("```csv\nfrom,to,km\na,b,1.5\nb,c,2\n```\n", AB),
+        ("a \x1b[01;31m\x1b[Kb\x1b[m\x1b[K 1.5\nb c 2\n", AB),
+        ("a,b,\uff11\uff0e\uff15\nb,c,\uff12\n", AB),
+        ("a,b,$1.50\nb,c,$2\n", AB),
+        ("a;b;1,50 €\nb;c;2 €\n", AB),
+        ('a,b,"-$1,200.50"\n', {("a", "b"): -1200.5}),
+        ("from,to,length\n,,km\na,b,1.5\nb,c,2\nTotal,,3.5\n,,\n", AB),
+        ("a b 1.5\nb c 2\nSum: 3.5\n", AB),
+        ("a,b,1.5\nb,c,2\n,Total,3.5\n", AB),
+        ("a,b,1\nb,c,1\ntotal,c,2\n", UNIT | {("total", "c"): 2}),
+        (",a,b,c\n,km,km,km\na,0,1.5,0\nb,1.5,0,2\nc,0,2,0\nSum,1.5,3.5,2\n", AB),
+        ("Roads,of,our,land\n,a,b,c\na,0,1.5,0\nb,1.5,0,2\nc,0,2,0\n", AB),
     ],
 )
 def test_tables_as_people_save_them(content, edges):
@@ -133,7 +147,14 @@ def test_options_settle_what_the_file_does_not(content, options, edges):
         ("% asym posweighted\n1 2 3\n", "the graph is directed"),
         ("Source,Target,Type\na,b,Directed\n", "the graph is directed"),
         ("calls,who,whom\n3,a,b\n", "hold the ends; name them with --columns"),
-        (",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\nSum,2,2,2\n", "line 5: expected no more than 3 rows"),
+        (",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\nd,2,2,2\n", "line 5: expected no more than 3 rows"),
+        ("a,b,1\nb,c,2\nc,,3\n", "line 3: an end of the edge is missing"),
+        ("a,b,1\nTotal,,1\nb,c,2\n", "line 2: an end of the edge is missing"),
+        ("u,v,weight\n,b,x\nb,c,2\n", "line 2: an end of the edge is missing"),
+        ("```\na,b,1\nb,c,x\n```\n", "line 3: the weight 'x' is not a number"),
+        ("a b (3)\nb c (4)\n", "line 1: the weight '(3)' may be negative, as in accounts, or"),
+        ("a,b,$1\nb,c,2 €\n", "line 2: the weight '2 €' is in another currency than $"),
+        ("a,b,1\nb,c,(-2)\n", "line 2: the weight '(-2)' is not a number"),
         (",b,1.5\n,c,2\n", "line 1: an end of the edge is missing"),
         ("# nothing\n", "no edges, only comments"),
         ("words\n", "line 1: expected an edge"),
@@ -168,6 +189,23 @@ def test_a_likely_reading_is_warned_of(content, remark, m):
 )
 def test_arcs_are_merged_as_asked(content, merge, both):
     assert has_edges(load(content, directed=merge), {("a", "b"): both, ("b", "c"): 2})
+
+
+@pytest.mark.parametrize("debit", ["(2)", "2-", "($2.00)", "$(2)", "(2 €)"])
+def test_a_negative_number_may_be_written_as_in_accounts(debit):
+    with pytest.warns(InputWarning, match="line 1: numbers such as .* are read as negative"):
+        assert has_edges(load(f"x,y,{debit}\na,b,1.5\n"), {("x", "y"): -2, ("a", "b"): 1.5})
+
+
+@pytest.mark.parametrize("name", ["Total", "All"])
+def test_totals_around_a_matrix_are_no_vertex(name):
+    content = f",a,b,c,{name}\na,0,1.5,0,1.5\nb,1.5,0,2,3.5\nc,0,2,0,2\n{name},1.5,3.5,2,7\n"
+    with pytest.warns(InputWarning, match="left out the row and column"):
+        assert has_edges(load(content), AB)
+    with pytest.warns(InputWarning, match="left out the row and column"):
+        assert has_edges(as_instance(pd.read_csv(io.StringIO(content), index_col=0)), AB)
+    with pytest.warns(InputWarning, match="is read as a vertex"):
+        assert load(content.replace("3.5", "9").replace(",7", ",0"), missing="zero").n == 4
 
 
 def test_names_that_share_a_slot_or_a_beginning_stay_apart(monkeypatch):
