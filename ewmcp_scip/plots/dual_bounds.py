@@ -1,5 +1,6 @@
 """The solvers' dual bounds over time, against the bounds that need no solver."""
 
+import math
 from typing import Any
 
 from ewmcp_scip.jobs.comparison import Comparison
@@ -7,7 +8,14 @@ from ewmcp_scip.plots import style
 
 __all__ = ["plot_dual_bounds"]
 
-_LEVELS = {"ub1": (0, (8, 3)), "ub3": (0, (4, 2, 1, 2)), "ub2": (0, (3, 2)), "hybrid": (0, (1, 2))}
+_DASHES = {
+    "ub1": (8, 3),
+    "ub2": (3, 2),
+    "ub3": (4, 2, 1, 2),
+    "hybrid": (1, 2),
+    "convex": (1, 0),
+    "split": (8, 2, 1, 2, 1, 2),
+}
 _EARLIEST = 1e-3
 
 
@@ -38,8 +46,9 @@ def plot_dual_bounds(comparison: Comparison, ax: Any = None, title: str = "") ->
         seconds, bounds = zip(*((max(s, _EARLIEST), bound) for s, bound in row.trace), strict=True)
         look = style.look(series).line
         ax.step(seconds, bounds, where="post", label=row.name, markevery=[-1], zorder=3, **look)
-    for name in sorted(_LEVELS.keys() & values, key=lambda name: (-values[name], name)):
-        ax.axhline(values[name], color="0.4", linewidth=1, linestyle=_LEVELS[name], label=name)
+    levels = [name for name in _DASHES if math.isfinite(values.get(name, math.inf))]
+    for name in sorted(levels, key=lambda name: (-values[name], name)):
+        ax.axhline(values[name], color="0.4", linewidth=1, dashes=_DASHES[name], label=name)
     if "clique" in values:
         ax.axhline(float(values["clique"]), color="0.75", linewidth=3, label="best clique")
     drawn = [value for line in ax.lines for value in line.get_ydata()]

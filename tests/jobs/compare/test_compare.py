@@ -32,7 +32,8 @@ def test_every_row_bounds_the_optimum_and_the_solvers_reach_it(weights, plugins)
     assert optimum - 1e-6 <= root <= first <= table["f1"].value + 1e-6
     assert all(bound >= optimum - 1e-6 for row in table.rows for _, bound in row.trace)
     labels = [line.get_label() for line in plot_dual_bounds(table).lines]
-    assert sorted(labels) == sorted([*SOLVERS, "ub1", "ub2", "ub3", "hybrid", "best clique"])
+    levels = ["ub1", "ub2", "ub3", "hybrid", "convex", "split", "best clique"]
+    assert sorted(labels) == sorted([*SOLVERS, *levels])
 
 
 def test_the_solvers_keep_the_size_that_the_source_asks_for():
