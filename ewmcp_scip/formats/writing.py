@@ -3,7 +3,7 @@
 import io
 import json
 import re
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from typing import Any, Unpack
@@ -20,8 +20,11 @@ from ewmcp_scip.formats.text.decoding import is_count
 from ewmcp_scip.instance import Instance, all_rules
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.files import PathLike, as_text, compressed, plain_suffix, write_whole
+from ewmcp_scip.runtime.memory import require_memory
 
 _LINES_AT_ONCE = 1 << 16
+_NODES_IN_A_LINE = 32
+_XML_BYTES_PER_ITEM = 1500  # NetworkX holds the graph, its document and the text.
 _OTHER_FORMATS = """.b .cyjs .dist .dot .edgelist .edges .feather .g6 .gdf .gml .graph .gv .h5 .html
 .jsonl .lp .mat .metis .mps .mtx .ncol .net .npy .npz .ods .paj .parquet .pdf .phy .phylip .pickle
 .pkl .png .pq .qkp .sif .svg .xgmml .xls .xlsb .xlsm .xlsx .xml .yaml .yml .zip .zst"""
@@ -85,6 +88,7 @@ def _table(instance: Instance, delimiter: str) -> Iterator[str]:
         raise InputError("a table of edges cannot hold vertex weights; write .clq or .graphml")
     if lone := int(np.count_nonzero(instance.degrees == 0)):
         warn(f"vertices without an edge ({lone}) are left out of a table of edges")
+        instance = instance.subgraph(np.flatnonzero(instance.degrees))
     labels = _spelt(instance, lambda label: str(as_text(label)).strip() or "''")
     cells = [name if is_count(name) else '"{}"'.format(name.replace('"', '""')) for name in labels]
     yield delimiter.join(["source", "target", "weight\n"])
@@ -96,6 +100,8 @@ def _xml(instance: Instance, format: str) -> Iterator[str]:
     import networkx as nx
 
     _require_no_rules(instance, format)
+    size = f"{format} of {instance.n:,} vertices and {instance.m:,} edges"
+    require_memory(_XML_BYTES_PER_ITEM * (instance.n + instance.m), size, ".clq or .json")
     labels = _spelt(instance, lambda label: _NOT_IN_XML.sub("\ufffd", str(label)))
     graph = nx.Graph()
     graph.add_nodes_from(zip(labels, _vertex_attributes(instance), strict=True))
@@ -108,12 +114,18 @@ def _xml(instance: Instance, format: str) -> Iterator[str]:
 def _node_link(instance: Instance) -> Iterator[str]:
     _require_no_rules(instance, "node-link JSON")
     ids = annotations.plain_labels(instance)
-    nodes = [{"id": i, **own} for i, own in zip(ids, _vertex_attributes(instance), strict=True)]
-    yield f'{{"directed": false, "multigraph": false, "graph": {{}},\n"nodes": {json.dumps(nodes)},'
-    yield '\n"edges": ['
-    ends = list(map(json.dumps, ids))
-    for i, (u, v, weight) in enumerate(_edges(instance)):
-        yield f'{"," * (i > 0)}\n{{"source": {ends[u]}, "target": {ends[v]}, "weight": {weight}}}'
+    names: Sequence[object] = ids if isinstance(ids, range) else list(map(json.dumps, ids))
+    weighted = instance.vertex_weights.any()
+    yield '{"directed": false, "multigraph": false, "graph": {},\n"nodes": ['
+    for start in range(0, instance.n, _NODES_IN_A_LINE):
+        part = slice(start, start + _NODES_IN_A_LINE)
+        nodes = map(str, names[part])
+        if weighted:
+            nodes = map('{}, "weight": {}'.format, nodes, instance.vertex_weights[part].tolist())
+        yield "," * (start > 0) + '\n{"id": ' + '}, {"id": '.join(nodes) + "}"
+    yield '\n],\n"edges": ['
+    for i, (u, v, c) in enumerate(_edges(instance)):
+        yield f'{"," * (i > 0)}\n{{"source": {names[u]}, "target": {names[v]}, "weight": {c}}}'
     yield "\n]}\n"
 
 

@@ -7,6 +7,7 @@ import re
 import shlex
 import sys
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -175,6 +176,17 @@ def test_a_sheet_is_chosen_where_there_are_several():
     assert all(has_edges(load(content, sheet=sheet), ABC) for sheet in ("edges", "EDGES", "2"))
     with pytest.raises(InputError, match="--sheet applies to a workbook only"):
         load("a,b\n", sheet="edges")
+
+
+def test_a_workbook_of_excel_97_is_read():
+    """It has the sheets "people" and "edges", and was written by xlwt."""
+    path = Path(__file__).with_name("two_sheets.xls")
+    assert has_edges(ew.read(path, sheet="edges"), {(1, 2): 1.5, (1, 3): 4, (2, 3): 2})
+    assert has_edges(ew.read(path, sheet="people", metric="cityblock"), {("Zoë", "Bo"): 3})
+    with pytest.raises(InputError, match="choose one with --sheet"):
+        ew.read(path)
+    with pytest.raises(InputError, match="no sound Excel workbook"):
+        load(path.read_bytes()[:2000])
 
 
 @pytest.mark.parametrize(

@@ -81,3 +81,22 @@ def test_convert_leaves_its_input_alone(tmp_path):
     (path := tmp_path / "g.txt").write_text(SAMPLES["g.txt"][0])
     assert ewmcp("convert", path, path).returncode == 2
     assert path.read_text() == SAMPLES["g.txt"][0]
+
+
+@pytest.mark.parametrize("n", [0, 32, 33, 100])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_json_lists_every_vertex_across_its_lines(tmp_path, n, weighted):
+    instance = random_instance(0, n, 0.1, vertex_weights=weighted)
+    write(replace(instance, labels=range(1, n + 1)), path := tmp_path / "g.json")
+    nodes = json.loads(path.read_text())["nodes"]
+    assert [node["id"] for node in nodes] == list(range(1, n + 1))
+    assert [node.get("weight", 0) for node in nodes] == instance.vertex_weights.tolist()
+
+
+@pytest.mark.parametrize("name", ["g.gexf", "g.graphml"])
+def test_xml_that_would_not_fit_in_memory_is_refused(tmp_path, monkeypatch, name):
+    graph = load("p edge 100000 1\ne 1 2 3\n")
+    monkeypatch.setenv("EWMCP_MEMORY_GB", "0.05")
+    with pytest.raises(InputError, match=r"100,000 vertices .* use \.clq or \.json"):
+        write(graph, tmp_path / name)
+    assert not list(tmp_path.iterdir())

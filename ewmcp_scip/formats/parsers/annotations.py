@@ -43,8 +43,10 @@ def comments(instance: Instance) -> Iterator[str]:
             yield f"c ewmcp label {vertex} {json.dumps(label)}\n"
 
 
-def plain_labels(instance: Instance) -> list[Hashable]:
+def plain_labels(instance: Instance) -> Sequence[Hashable]:
     """The labels as values that JSON holds."""
+    if isinstance(instance.labels, range):
+        return instance.labels
     plain = [_to_json(label) for label in instance.labels]
     if len(set(plain)) < instance.n:
         raise InputError("two vertices have labels that are written the same")
