@@ -10,6 +10,7 @@ from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.parsers import (
     dimacs,
+    foreign,
     matrix_market,
     mdplib,
     metis,
@@ -57,11 +58,6 @@ _BY_SUFFIX = {
 _TABLE_SUFFIXES = (".csv", ".tsv", ".edges", ".edgelist")
 _HEAD_BYTES = 1 << 16
 _DIMACS_LINE = re.compile(r"(p\s+[a-z]\S*|[en])\s+\d+\s+\S+(\s+\S+)?", re.I)
-_FOREIGN = re.compile(
-    rb"\s*(<\?xml|<!doctype|<html|(strict\s+)?(di)?graph\b.{0,80}\{"
-    rb"|#nexus|%pdf|dl\s+n\s*=|\*node data|\(tlp\b|nodedef>|leda\.graph|>>(graph|sparse)6)",
-    re.I,
-)
 
 
 def detect(text: Text, options: Options) -> str:
@@ -70,7 +66,7 @@ def detect(text: Text, options: Options) -> str:
     suffix = plain_suffix(text.name)
     if marked := _marked(text, suffix in _TABLE_SUFFIXES) or _BY_SUFFIX.get(suffix):
         return marked
-    if _FOREIGN.match(text.data):
+    if foreign.is_foreign(text):
         cause = f"not in a format that can be read ({', '.join(PARSERS)}); see --format"
         raise text.error(None, cause)
     open_to_guess = options.columns is None and options.header is None

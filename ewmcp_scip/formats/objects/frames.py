@@ -9,10 +9,12 @@ from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns, cytoscape, margins, matrices
+from ewmcp_scip.formats.tables.other_readings import are_points, likelier_ends
 from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.instance import as_weights
 
 PLACE = "the data frame: "
+_SAMPLE_ROWS = 200
 
 
 class FrameData(NamedTuple):
@@ -66,7 +68,9 @@ def from_frame(frame: FrameData, options: Options) -> Listing:
     options.allow("a data frame of edges", "weight", "columns")
     frame = _with_ends(frame)
     numeric = [holds_numbers(column) for column in frame.columns]
-    tail, head, weight = columns.choose(frame.names, numeric, options, PLACE)
+    tail, head, weight = chosen = columns.choose(frame.names, numeric, options, PLACE)
+    if options.columns is None and not columns.named_ends(frame.names):
+        _doubt_ends(frame, chosen)
 
     def row(i: int) -> str:
         return f"row {frame.beside[i]}: "
@@ -91,6 +95,27 @@ def from_frame(frame: FrameData, options: Options) -> Listing:
 def holds_numbers(column: np.ndarray) -> bool:
     """Also as objects or text, so that such weights are not passed over."""
     return column.dtype.kind in "iuf" or any(is_number(str(cell)) for cell in column[:20])
+
+
+def _doubt_ends(frame: FrameData, chosen: columns.Columns) -> None:
+    top = zip(*(column[:_SAMPLE_ROWS] for column in frame.columns), strict=True)
+    rows = [list(map(str, row)) for row in top]
+    if len(rows) < 3:
+        return
+    tails, heads = ([row[j] for row in rows] for j in chosen[:2])
+    name = frame.beside[0]
+    named = isinstance(name, str) or (isinstance(name, tuple) and set(tails).isdisjoint(heads))
+    if are_points(tails, heads) or (
+        named and not is_number(str(name)) and all(map(is_number, tails + heads))
+    ):
+        raise InputError(
+            f"{PLACE}its rows may be edges (give columns=) or points (give metric=); "
+            "if the index holds ends of edges, call reset_index()"
+        )
+    if others := likelier_ends(rows, chosen):
+        usual, likely = (tuple(frame.names[j] for j in ends) for ends in (chosen[:2], others))
+        cause = f"the ends may be {usual}, or {likely}, which share names"
+        raise InputError(f"{PLACE}{cause}; give columns=(FROM, TO, WEIGHT)")
 
 
 def _with_ends(frame: FrameData) -> FrameData:

@@ -33,6 +33,8 @@ def from_rows(rows: list[Any], options: Options) -> Listing:
                 advice = "give a NumPy array or a list of tuples"
                 raise InputError(f"{rows} may be a matrix or a list of edges; {advice}")
             return matrices.from_dense(square, options)
+    if rows and getattr(rows[0], "_fields", ())[:1] == ("Index",):
+        raise InputError("these rows begin with a frame's index; give itertuples(index=False)")
     return _from_tuples(rows, options)
 
 

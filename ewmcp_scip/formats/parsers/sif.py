@@ -8,8 +8,8 @@ import numpy as np
 from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables.columns import named_ends, names_relation
-from ewmcp_scip.formats.tables.edge_layout import INTERACTIONS, is_relation
 from ewmcp_scip.formats.tables.labels import Vertices, doubt_spellings
+from ewmcp_scip.formats.tables.other_readings import INTERACTIONS, is_relation
 from ewmcp_scip.formats.text.decoding import Text
 from ewmcp_scip.formats.text.delimited import SPACE, split, split_line
 from ewmcp_scip.formats.text.numbers import is_number

@@ -15,10 +15,11 @@ _ENDS = [
     for pair in (
         *("source-target", "from-to", "src-dst", "src-dest", "src-tgt", "source-destination"),
         *("origin-destination", "tail-head", "start-end", "u-v", "i-j"),
+        *("row-column", "row-col", "level0-level1"),
     )
 ]
 _FILLER = re.compile(r"(node|vertex)?(id|name)?$")
-_NUMBERED_END = re.compile(r"(node|vertex|v|id|name|person|gene|protein|item|user)(id)?[12ab]")
+_NUMBERED_END = re.compile(r"(node|vertex|v|id|name|person|gene|protein|item|user|var)(id)?[12ab]")
 _WEIGHTS = (("weight", "weights", "edgeweight"), ("w", "wt", "value", "score", "cost"))
 _BYSTANDERS = {"", "unnamed0", "id", "edgeid", "key", "index", "type", "label", "row", "no"}
 _BYSTANDERS |= {"time", "timestamp", "date", "year"}
@@ -121,6 +122,8 @@ def choose(names: Sequence[Hashable], numeric: list[bool], options: Options, pla
     ends = named_ends(names) or [j for j in others if j not in weights][:2]
     if not named_ends(names) and not weights and _mixed([numeric[j] for j in others]):
         ends = []
+    elif list(names[:3]) == ["", "", "0"]:  # A stacked matrix of pandas.
+        ends = [0, 1]
     elif len(ends) < 2:
         ends = [j for j, name in enumerate(names) if j not in weights and name != ""][:2]
     weights = [j for j in weights if j not in ends] or [

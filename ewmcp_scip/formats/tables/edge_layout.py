@@ -1,13 +1,14 @@
 """Where the edges of an edge list begin, below any title and header, and in which columns."""
 
 import re
-from itertools import pairwise
+from itertools import chain
 from typing import NamedTuple
 
 from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns
 from ewmcp_scip.formats.tables.columns import Columns
+from ewmcp_scip.formats.tables.other_readings import counts_up, is_triangle, rule_out
 from ewmcp_scip.formats.tables.table import (
     MOST_TITLE_ROWS,
     TextTable,
@@ -19,10 +20,6 @@ from ewmcp_scip.formats.text.decoding import is_count, quoted
 from ewmcp_scip.formats.text.numbers import is_number
 
 _AMOUNT = re.compile(r"\W{0,3}\d[\d.,]*\D{0,8}")
-_FRACTION = re.compile(r"[+-]?\d*[.,]\d+(e[+-]?\d+)?", re.I)
-INTERACTIONS = re.compile(
-    r"p[pdrm]|rc|cr|gl|mp|interacts([ _-]with)?|activates|inhibits|binds", re.I
-)
 _ADVICE = "name the columns with --columns, such as --columns 1,2,3"
 
 
@@ -36,60 +33,13 @@ class Layout(NamedTuple):
 def layout(table: TextTable, options: Options) -> Layout:
     """Unless the user or a header says that these are edges, they must not look like much else."""
     guessed = options.format is None and options.columns is None
-    if guessed and _is_triangle(table.rows):
+    if guessed and is_triangle(table.rows):
         advice = "put a header of names, or as in PHYLIP the number of rows, above it"
         raise table.text.error(None, f"this looks like a triangle of a matrix; {advice}")
     found = _layout(table, options)
-    body = table.rows[found.first :]
-    if not guessed or columns.named_ends(found.names) or len(body) < 3:
-        return found
-    line, either = table.lines[found.first].number, "these rows may be edges (--format edges) or"
-    tails, heads = (cells_of(body, j) for j in found.columns[:2])
-    if _are_points(tails, heads):
-        raise table.text.error(line, f"{either} items with coordinates (--metric NAME)")
-    if (
-        found.columns[:2] == (0, 1)
-        and is_relation(tails, heads)
-        and set(cells_of(body, 2)) & set(tails)
-    ):
-        doubt = f"{either} two ends with the kind of their link between them (--columns 1,3)"
-        if len(set(heads)) == 1 or all(map(INTERACTIONS.fullmatch, heads)):
-            raise table.text.error(line, doubt)
-        warn(f"{table.text.place(line)}{doubt}; they are read as edges")
+    if guessed and not columns.named_ends(found.names) and len(table.rows) > found.first + 2:
+        rule_out(table, found.first, found.columns)
     return found
-
-
-def _is_triangle(rows: list[list[str]]) -> bool:
-    """Each row has one number more than the last, or one fewer. A title may stand above."""
-    for body in (rows, rows[1:]):
-        steps = {len(below) - len(row) for row, below in pairwise(body)}
-        if (
-            len(body) > 2
-            and steps in ({1}, {-1})
-            and all(is_number(c) for r in body for c in r[1:50])
-        ):
-            return True
-    return False
-
-
-def _are_points(tails: list[str], heads: list[str]) -> bool:
-    """Reals that hardly recur, or reals beside names. Labels such as 1.2 are neither."""
-    if not mostly(_is_fraction, heads):
-        return False
-    if mostly(_is_fraction, tails):
-        return len({*tails, *heads}) > 1.8 * len(tails)
-    return not any(map(is_number, tails))
-
-
-def is_relation(tails: list[str], middles: list[str]) -> bool:
-    """Whether the second cells are a few words that name no vertex, as "pp" in "1 pp 2"."""
-    kinds = set(middles)
-    few = len(kinds) <= min(1 + len(middles) // 4, 5)
-    return few and not kinds & set(tails) and not any(map(is_number, kinds))
-
-
-def _is_fraction(cell: str) -> bool:
-    return bool(_FRACTION.fullmatch(cell)) and not float(cell.replace(",", ".")).is_integer()
 
 
 def _layout(table: TextTable, options: Options) -> Layout:
@@ -104,8 +54,8 @@ def _layout(table: TextTable, options: Options) -> Layout:
         options.note(f"{table.text.place(title.number)}skipped the title {quoted(title.text)}")
     if not names:
         return Layout(first, _unnamed(table, first, width, options), [], width)
-    if body and all(len(row) == len(names) + 1 for row in body) and _counts_rows(body):
-        names = ["", *names]  # R gives its row numbers no heading.
+    if _has_row_numbers(names, body):
+        names = ["", *names]
     numeric = [mostly(_is_amount, cells_of(body, j)) for j in range(len(names))]
     place = table.text.place(table.lines[first - 1].number)
     return Layout(first, columns.choose(names, numeric, options, place), names, len(names))
@@ -115,6 +65,8 @@ def _top(table: TextTable, width: int, options: Options) -> tuple[int, list[str]
     """The number of rows above the edges, and the header among them."""
     rows = table.rows
     if options.header is not False:
+        if _is_unnamed_header(rows[0], rows[1:]):
+            return 1, rows[0]
         for i, row in enumerate(rows[:MOST_TITLE_ROWS]):
             if _is_known_header(row, rows[i + 1 :], options):
                 return i + 1, row
@@ -125,6 +77,8 @@ def _top(table: TextTable, width: int, options: Options) -> tuple[int, list[str]
     if options.header is False:
         return min(first, next(i for i, row in enumerate(rows) if len(row) >= width)), []
     if first and len(rows[first - 1]) >= width and not is_count(rows[first - 1][0]):
+        return first, rows[first - 1]
+    if first and _has_row_numbers(rows[first - 1], rows[first:]):
         return first, rows[first - 1]
     if options.header:
         return first + 1, rows[first] if len(rows[first]) >= width else []
@@ -154,6 +108,8 @@ def _is_edge(row: list[str], below: list[list[str]], width: int) -> bool:
         return not below
     if _recurs(row, below[-len(below) // 2 :] if len(row) > width else below):
         return len(row) <= width or _has_number(row)
+    if len(row) > width and 2 * len(set(row) & set(chain(*below))) > len(row):
+        return True  # As in a list of neighbours.
     if is_count(row[0]) and is_count(row[1]):
         return True
     numeric = [j for j in range(width) if mostly(is_number, cells_of(alike, j))]
@@ -197,11 +153,26 @@ def _unnamed(table: TextTable, first: int, width: int, options: Options) -> Colu
     return Columns(tail, head, *(numeric or rest)[:1])
 
 
-def _counts_rows(rows: list[list[str]]) -> bool:
+def _has_row_numbers(header: list[str], rows: list[list[str]]) -> bool:
+    """R and pandas give them no heading. Filtering leaves gaps in them."""
+    if len(header) < 2 or not rows or any(len(row) != len(header) + 1 for row in rows):
+        return False
+    if all(len(row) == 3 and is_number(row[2]) for row in rows):
+        return False
     firsts = cells_of(rows, 0)
-    return firsts == [str(i + 1) for i in range(len(rows))] and not all(
-        len(row) == 3 and is_number(row[2]) for row in rows
-    )
+    distinct = all(map(is_count, firsts)) and len(set(firsts)) == len(firsts)
+    return counts_up(firsts) or (distinct and not any(_has_number(row[1:3]) for row in rows))
+
+
+def _is_unnamed_header(row: list[str], below: list[list[str]]) -> bool:
+    """pandas calls columns 0, 1, 2 that have no names, and the values of a stacked matrix 0."""
+    if len(below) < 2 or len(row) != len(below[0]):
+        return False
+    if row[-3:] in (["", "", "0"], ["level_0", "level_1", "0"]):
+        return True
+    if row in (["", "0", "1"], ["", "0", "1", "2"]):
+        return all(map(is_count, cells_of(below, 0)))
+    return row in (["0", "1"], ["0", "1", "2"]) and not any(_has_number(r[:2]) for r in below)
 
 
 def _has_number(cells: list[str]) -> bool:

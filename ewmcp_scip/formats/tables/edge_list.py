@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import cytoscape, margins
 from ewmcp_scip.formats.tables.columns import folded, unused_weights
 from ewmcp_scip.formats.tables.edge_layout import Layout, layout
-from ewmcp_scip.formats.tables.labels import Vertices, doubt_spellings
+from ewmcp_scip.formats.tables.labels import Vertices, doubt_spellings, repeated
 from ewmcp_scip.formats.tables.table import TextTable, sniff
 from ewmcp_scip.formats.text.cells import CellRows
 from ewmcp_scip.formats.text.decoding import Text, quoted
@@ -21,8 +22,9 @@ _DIRECTED = re.compile(
     rb"^[#%][ \t]*(asym|directed)\b(?![ \t]*[:=]?[ \t]*(no|false|0))", re.I | re.M
 )
 _TWO_SIDED = re.compile(rb"\s*%[ \t]*bip\b", re.I)
+_WHOLE = re.compile(r"(0|[1-9]\d{0,14})(\.0+)?|[1-9](\.\d+)?e\+(0\d|1[0-4])", re.ASCII)
 _ATTRIBUTE = re.compile(rb"'([^']*)': (?:np\.\w+\()?([^,})]*)")
-_ATTRIBUTES = re.compile(rb"[ \t]\{(?:'[^{\n]*)?\}[ \t]*$", re.M)
+_ATTRIBUTES = re.compile(rb"[ \t,;]\{(?:'[^{\n]*)?\}[ \t]*$", re.M)
 
 
 def parse(text: Text, options: Options) -> Listing:
@@ -31,12 +33,14 @@ def parse(text: Text, options: Options) -> Listing:
     table = margins.without_units(sniff(text, options), options)
     table = cytoscape.with_ends(margins.without_total_of_edges(table, options), options)
     found = layout(table, options)
-    listing = _edges(table, found, options)
+    listing = _with_equal_numbers_joined(_edges(table, found, options))
     doubt_spellings(text, listing.labels)
     if _TWO_SIDED.match(text.data):
         listing = _with_sides_apart(listing, options)
     elif options.header is None and not found.names:
         _doubt_first_row(listing, table.rows[found.first])
+    elif listing.weights is None and listing.numbers is None and found.names:
+        _doubt_repeated_header(listing, [found.names[j] for j in found.columns[:2]])
     top = text.data[: 1 << 12]
     return replace(listing, directed=listing.directed or _DIRECTED.search(top) is not None)
 
@@ -69,6 +73,22 @@ def _edges(table: TextTable, found: Layout, options: Options) -> Listing:
         directed=directed,
         numbers=None if integers is None else integers + (integers[0] == 0),
     )
+
+
+def _with_equal_numbers_joined(listing: Listing) -> Listing:
+    """pandas writes 2.0 in a column that once had a gap, and R writes 100000 as 1e+05."""
+    labels = listing.labels
+    if listing.numbers is not None or not all(_WHOLE.fullmatch(str(name)) for name in labels):
+        return listing
+    values = [Decimal(str(name)) for name in labels]
+    if (twice := repeated(values)) is None or any(value != int(value) for value in values):
+        return listing
+    first, second, *_ = (name for name, v in zip(labels, values, strict=True) if v == twice)
+    warn(f"{listing.where()}labels such as {first!r} and {second!r} are taken for one number")
+    numbers, position = np.unique(list(map(int, values)), return_inverse=True)
+    tails, heads = position[listing.tails], position[listing.heads]
+    from_one = numbers + (numbers[0] == 0)
+    return replace(listing, labels=numbers.tolist(), tails=tails, heads=heads, numbers=from_one)
 
 
 def _with_sides_apart(listing: Listing, options: Options) -> Listing:
@@ -117,14 +137,15 @@ def _without_attributes(text: Text, options: Options) -> Text:
 
     def weight(attributes: re.Match[bytes]) -> bytes:
         found = value.search(attributes[0])
-        return b" " + found[1] if found else b""
+        return attributes[0][:1] + found[1] if found else b""
 
     return replace(text, data=_ATTRIBUTES.sub(weight, text.data))
 
 
 def _doubt_first_row(listing: Listing, row: list[str]) -> None:
-    """Without weights, a header or a line of counts looks like an edge."""
-    if len(row) > 2 or len(listing.tails) < 3:
+    """Without weights, a header or a line of counts looks like an edge. So does pandas' "a,b,0"."""
+    stacked = row[2:] == ["0"] and listing.numbers is None
+    if (len(row) > 2 and not stacked) or len(listing.tails) < 3:
         return
     u, v = listing.pair(0)
     if listing.numbers is None:
@@ -136,3 +157,9 @@ def _doubt_first_row(listing: Listing, row: list[str]) -> None:
     if doubtful:
         advice = "say --header or --no-header"
         warn(f"{listing.where(0)}{quoted(' '.join(row))} is read as an edge; {advice}")
+
+
+def _doubt_repeated_header(listing: Listing, ends: list[str]) -> None:
+    if all(name in listing.labels for name in ends):
+        cause = f"{ends[0]!r} and {ends[1]!r} are read as vertices"
+        warn(f"{listing.where()}{cause}; if files were joined, remove the later headers")

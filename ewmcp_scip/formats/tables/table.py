@@ -18,12 +18,14 @@ MOST_TITLE_ROWS = 30
 
 _DELIMITERS = ("\t", ";", ",", "|", SPACE)  # By precedence.
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
-_SAMPLE_LINES, _SAMPLE_BYTES = 200, 1 << 18
+_SAMPLE_LINES, _SAMPLE_BYTES, _RULE_BYTES = 200, 1 << 18, 1 << 10
 _EXCEL_HINT = re.compile(rb'\s*"?sep=([\t -~])"?[ ,;]*$', re.I | re.M)
 # A marker that stands apart starts a comment. One that touches a word may start a name: #python.
 _SURE_COMMENT = re.compile(rb"^[ \t]*(?:[#%]|//)(?:[ \t#%=*!-].*)?$", re.M)
 _LIKELY_COMMENT = re.compile(rb"^[ \t]*(?:[#%]|//).*", re.M)
 _END_COMMENT = re.compile(rb'("[^"\n]*"?)|[ \t][#%](?:[ \t].*)?$', re.M)
+_RULE = re.compile(rb"^(?=[ \t|+:-]*--)[ \t|+:-]+$", re.M)
+_FRAME = re.compile(rb"^[ \t]*\|(.*)\|[ \t]*$|^\(\d+ rows?\)$", re.M)
 _MARKERS = ("#", "%", "//")
 _MISSING = ("", "-", "na", "n/a", "null", "none")
 
@@ -67,6 +69,7 @@ def sniff(text: Text, options: Options, of_items: bool = False) -> TextTable:
     if hint := _EXCEL_HINT.match(text.data):
         delimiter = delimiter or hint[1].decode()
         text = replace(text, data=b"\n" * hint[0].count(b"\n") + text.data[hint.end() :])
+    text = _without_rules(text)
     markers = _MARKERS if options.comments is None else tuple(options.comments)
     whole = text
     text = _without(_SURE_COMMENT if options.comments is None else _pattern(markers), text, markers)
@@ -90,6 +93,13 @@ def sniff(text: Text, options: Options, of_items: bool = False) -> TextTable:
     if rest is not table:
         _doubt_comments(table, rest)
     return rest
+
+
+def _without_rules(text: Text) -> Text:
+    """Markdown and databases draw a line below the header, and perhaps a frame."""
+    if not _RULE.search(text.data, 0, text.data.find(b"\n", _RULE_BYTES) + 1 or len(text.data)):
+        return text
+    return replace(text, data=_FRAME.sub(rb"\1", _RULE.sub(b"", text.data)))
 
 
 def _with_marked_header(
