@@ -22,11 +22,13 @@ _ROUNDING = 1e-3  # Totals are often shown with fewer digits than they have.
 def without_units(table: TextTable, options: Options) -> TextTable:
     """Units stand between a header and the first row of numbers, and have no name beside them."""
     rows = table.rows[:MOST_TITLE_ROWS]
-    first = next((i for i, row in enumerate(rows) if any(map(is_number, row[1:]))), 0)
+    first = next((i for i, row in enumerate(rows) if row[0] and any(map(is_number, row[1:]))), 0)
     if first < 2 or options.header is False:
         return table
     header, row, below = rows[first - 2 : first + 1]
     if row[0] or below[0] in NO_VALUE or not 2 < len(row) <= len(header):
+        return table
+    if any(map(is_number, row)):
         return table
     if row[1] and len(set(row[1:])) > 1 and not all(map(_BRACKETED.fullmatch, row)):
         return table  # They may be the names of a matrix's columns, below a title.

@@ -87,6 +87,7 @@ UNIT = {("a", "b"): 1, ("b", "c"): 1}
         ("a,b,1.5\nb,c,2\n,Total,3.5\n", AB),
         ("a,b,1\nb,c,1\ntotal,c,2\n", UNIT | {("total", "c"): 2}),
         (",a,b,c\n,km,km,km\na,0,1.5,0\nb,1.5,0,2\nc,0,2,0\nSum,1.5,3.5,2\n", AB),
+        (",1,2,3\n,-,-,-\n1,0,1.5,0\n2,1.5,0,2\n3,0,2,0\n", ONE_TWO),
         ("Roads,of,our,land\n,a,b,c\na,0,1.5,0\nb,1.5,0,2\nc,0,2,0\n", AB),
     ],
 )
