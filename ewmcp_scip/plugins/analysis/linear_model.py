@@ -1,7 +1,7 @@
 """The linear part of the user's original model, as arrays."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -46,8 +46,7 @@ class LinearModel:
         variables = model.getVars()
         column_of = {variable.ptr(): column for column, variable in enumerate(variables)}
         reader = _Reader(model, variables, column_of, products)
-        for place, constraint in enumerate(model.getConss(transformed=False)):
-            reader.read(place, constraint)
+        reader.read(model.getConss(transformed=False))
         sign = 1.0 if model.getObjectiveSense() == "maximize" else -1.0
         zeros, ones = [0.0] * len(reader.pairs), [True] * len(reader.pairs)
         return cls(
@@ -119,6 +118,10 @@ def least_activity(matrix: csr_array) -> csr_array:
     return least
 
 
+def _ask(question: Callable[[Constraint], bool], constraints: list[Constraint]) -> Bools:
+    return np.fromiter(map(question, constraints), bool, len(constraints))
+
+
 @dataclass
 class _Reader:
     """Collects rows. A negated variable, as a knapsack or logic row may hold, has column -1."""
@@ -132,27 +135,29 @@ class _Reader:
     linearized: set[str] = field(default_factory=set)
     _columns: list[int] = field(default_factory=list)
     _values: list[float] = field(default_factory=list)
-    _ends: list[int] = field(default_factory=lambda: [0])
-    _sides: list[float] = field(default_factory=list)
+    _lengths: list[int] = field(default_factory=list)
+    _lower: list[float] = field(default_factory=list)
+    _upper: list[float] = field(default_factory=list)
 
-    def read(self, place: int, row: Constraint) -> None:
-        model, binds = self.model, row.isChecked() and not row.isModifiable()
-        if binds and row.isLinearType():
-            members, values = model.getConsVars(row), model.getConsVals(row)
-            self._add(self._look_up(members), values, model.getLhs(row), model.getRhs(row))
-        elif not is_marker(row):
-            is_read = binds and self.takes_products and self._linearize(place, row)
-            if binds and self.takes_products and row.getConshdlrName() == "indicator":
-                self._add_big_m(row)
-            (self.linearized if is_read else self.others).add(row.getConshdlrName())
+    def read(self, constraints: list[Constraint]) -> None:
+        binds = _ask(Constraint.isChecked, constraints) & ~_ask(
+            Constraint.isModifiable, constraints
+        )
+        is_row = binds & _ask(Constraint.isLinearType, constraints)
+        start = 0
+        for place in np.flatnonzero(~is_row).tolist():
+            self._read_rows(constraints[start:place])
+            self._read_other(place, constraints[place], self.takes_products and binds[place])
+            start = place + 1
+        self._read_rows(constraints[start:])
 
     def rows(self) -> tuple[csr_array, Floats, Ints, bool, set[str]]:
         spare = len(self.column_of) + len(self.pairs)
         columns = np.array(self._columns, np.int64) % (spare + 1)
-        shape = len(self._sides) // 2, spare + 1
-        matrix = csr_array((np.array(self._values, float), columns, self._ends), shape=shape)
+        shape, ends = (len(self._lengths), spare + 1), np.cumsum([0, *self._lengths])
+        matrix = csr_array((np.array(self._values, float), columns, ends), shape=shape)
         readable = np.tile(row_sums(matrix, columns == spare) == 0, 2)
-        sides = with_infinities(self.model, np.reshape(self._sides, (-1, 2)).T.ravel())
+        sides = with_infinities(self.model, np.append(self._upper, np.negative(self._lower)))
         kept = np.flatnonzero(readable & np.isfinite(sides))
         matrix = vstack([matrix, -matrix], format="csr")[kept][:, :spare]
         matrix.sum_duplicates()
@@ -160,14 +165,33 @@ class _Reader:
         is_whole = bool(readable.all()) and not self.others
         return matrix, sides[kept], kept % max(shape[0], 1), is_whole, self.others
 
+    def _read_rows(self, rows: list[Constraint]) -> None:
+        """With no Python loop, since a model has a few rows for every pair of vertices."""
+        model, flatten = self.model, itertools.chain.from_iterable
+        self._columns += self._look_up(flatten(map(model.getConsVars, rows)))
+        self._values += flatten(map(model.getConsVals, rows))
+        self._lengths += map(model.getConsNVars, rows)
+        self._lower += map(model.getLhs, rows)
+        self._upper += map(model.getRhs, rows)
+
+    def _read_other(self, place: int, constraint: Constraint, may_restate: bool) -> None:
+        if not is_marker(constraint):
+            kind, is_read = constraint.getConshdlrName(), False
+            if may_restate and kind == "indicator":
+                self._add_big_m(constraint)
+            elif may_restate:
+                is_read = self._linearize(place, constraint)
+            (self.linearized if is_read else self.others).add(kind)
+
     def _look_up(self, variables: Iterable[Variable]) -> list[int]:
         return list(map(self.column_of.get, map(Variable.ptr, variables), _NEGATED))
 
     def _add(self, columns: list[int], values: list[float], lower: float, upper: float) -> None:
         self._columns += columns
         self._values += values
-        self._ends.append(len(self._values))
-        self._sides += upper, -lower
+        self._lengths.append(len(values))
+        self._lower.append(lower)
+        self._upper.append(upper)
 
     def _add_conjunction(self, result: int, operands: list[int]) -> None:
         for operand in operands:
