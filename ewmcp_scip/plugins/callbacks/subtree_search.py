@@ -137,7 +137,8 @@ class SubtreeSearch(Plugin, Relax):
         return submission.improved
 
     def _run_slice(self, solving: Solving, part: Part, search: Search) -> None:
-        clock = Clock(max(0.0, min(_SLICE_SECONDS, self.seconds_allowed(solving, part))))
+        allowed = min(_SLICE_SECONDS, solving.seconds_left, self.seconds_allowed(solving, part))
+        clock = Clock(max(0.0, allowed))
         search.run(nodes=max(_FIRST_SLICE, search.nodes), stop=lambda: clock.expired)
 
     def _threads(self, solving: Solving) -> int:

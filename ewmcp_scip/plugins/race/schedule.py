@@ -14,8 +14,10 @@ _SECONDS_PER_EDGE = 5e-5
 _SECONDS_PER_HOPELESS_EDGE = 1e-3
 
 _LEADER_SHARE = 0.85
+_HOPEFUL_SHARE = 0.25  # The most that leaves the LP's time well within 1.5 times its own.
 _QUICK_LP = 0.3  # Seconds to its first bound.
 _CLEAR_LEAD = 2  # How many times smaller our gap must be than the LP's.
+_LASTING_LEAD = 20  # That ratio times the LP's seconds. Its first cuts may undo any lead.
 
 
 @dataclass(eq=False)
@@ -40,13 +42,13 @@ class Schedule:
         self.runners = [*ours, *filter(None, [lp])]
         self.host = next(runner for runner in self.runners if runner.steps is None)
         self._is_hopeless = cache(is_hopeless)
-        self._shares = {self.runners[0]: 1.0}
+        self._shares: dict[Runner, float] = {}  # Empty in the head start, which is no loan.
         self._alive = list(self.runners)
         self.ours_lead = False  # Known only after the head start.
 
     def charge(self, runner: Runner, seconds: float) -> None:
         runner.seconds += seconds
-        runner.credit -= seconds
+        runner.credit -= seconds if self._shares else 0
         for each, share in self._shares.items():
             each.credit += share * seconds
 
@@ -57,18 +59,21 @@ class Schedule:
         """Whose turn it is, and for how long. Turns grow with the time that has passed."""
         ours = [runner for runner in self.ours if runner in self._alive]
         if ours and (ahead := self._head_start(now) - now) > 0:
-            self._shares = {ours[0]: 1.0}
             return ours[0], ahead + 0.01
-        self.ours_lead = bool(ours) and self._ours_lead(incumbent)
-        self._shares = self._divide(ours)
-        runner = max(self._shares, key=lambda each: each.credit)
-        return runner, 0.03 + self._shares[runner] * (0.3 + now) / 2
+        our_share = self._our_share(incumbent) if ours else 0.0
+        self.ours_lead = our_share == _LEADER_SHARE
+        self._shares = shares = self._divide(ours, our_share)
+        lengths = {each: 0.03 + share * (0.3 + now) / 2 for each, share in shares.items()}
+        leader = max(shares, key=shares.__getitem__)
+        # The others earn a turn before they take it, since the leader may finish meanwhile.
+        runner = max(shares, key=lambda each: each.credit - lengths[each] * (each is not leader))
+        return runner, lengths[runner]
 
-    def _divide(self, ours: list[Runner]) -> dict[Runner, float]:
-        """Between the two sides, and then in the same way within ours."""
+    def _divide(self, ours: list[Runner], our_share: float) -> dict[Runner, float]:
+        """Between the two sides, and then within ours."""
         shares: dict[Runner, float] = {}
         if self.lp is not None and self.lp in self._alive:
-            shares[self.lp] = 1 - _LEADER_SHARE if self.ours_lead else _LEADER_SHARE if ours else 1
+            shares[self.lp] = 1 - our_share
         left = 1 - sum(shares.values())
         parts = [_LEADER_SHARE, 1 - _LEADER_SHARE] if len(ours) > 1 else [1.0]
         return shares | {runner: left * part for runner, part in zip(ours, parts, strict=False)}
@@ -79,10 +84,14 @@ class Schedule:
             return usual
         return _HEAD_START + _SECONDS_PER_HOPELESS_EDGE * self._edges
 
-    def _ours_lead(self, incumbent: float) -> bool:
-        if self.lp is None or self.lp.bound == np.inf or incumbent == -np.inf:
-            is_slow = self.lp is not None and self.lp.seconds > _QUICK_LP
-            has_hull = any(runner.has_hull and runner.bound < np.inf for runner in self.ours)
-            return (is_slow and has_hull) or self._is_hopeless()
-        gap = min(runner.bound for runner in self.ours) - incumbent
-        return bool((1 if self._is_hopeless() else _CLEAR_LEAD) * gap < self.lp.bound - incumbent)
+    def _our_share(self, incumbent: float) -> float:
+        lp, has_hull = self.lp, any(each.has_hull and each.bound < np.inf for each in self.ours)
+        if lp is None or lp.bound == np.inf or incumbent == -np.inf:
+            is_slow = lp is not None and lp.seconds > _QUICK_LP
+            leads = (is_slow and has_hull) or self._is_hopeless()
+            return _LEADER_SHARE if leads else 1 - _LEADER_SHARE
+        gap, lp_gap = min(each.bound for each in self.ours) - incumbent, lp.bound - incumbent
+        if (1 if self._is_hopeless() else _CLEAR_LEAD) * gap >= lp_gap:
+            return 1 - _LEADER_SHARE
+        is_lasting = has_hull or self._is_hopeless() or _LASTING_LEAD * gap < lp_gap * lp.seconds
+        return _LEADER_SHARE if is_lasting else _HOPEFUL_SHARE

@@ -30,12 +30,18 @@ def is_hopeless_for_lp(clique_model: CliqueModel) -> bool:
     if not (_has_few_others(clique_model) and (root := objective.alone(domain))):
         return False
     is_bare = objective.has_edges and not len(clique_model.others) and len(root.sides) <= 2
-    if is_bare and root.dense_rules():
+    if is_bare and _is_mostly_edges(root) and root.dense_rules():
         return True
     clique = local_search(root.graph(), root.search_rows(), effort=0.1)
     loose = objective.loose
     rest = np.abs(objective.gains[loose]) @ (domain.upper - domain.lower)[loose]
     return bool(clique and _lp_estimate(root) > _HOPELESS_GAP * abs(clique.weight) + rest)
+
+
+def _is_mostly_edges(root: Subproblem) -> bool:
+    """Else it is nearly a linear knapsack, which suits the LP."""
+    graph = root.graph()
+    return bool(np.abs(graph.weights).sum() / 2 > np.abs(graph.vertex_weights).sum())
 
 
 def _has_few_others(clique_model: CliqueModel) -> bool:

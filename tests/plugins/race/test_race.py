@@ -7,7 +7,7 @@ from pyscipopt import quicksum
 
 import ewmcp_scip as ew
 from ewmcp_scip.plugins.race import listing, packing
-from ewmcp_scip.plugins.race.schedule import Runner, Schedule
+from ewmcp_scip.plugins.race.schedule import Schedule
 from tests.plugins.helpers import heaviest, optimum, quiet_model
 from tests.plugins.linear_models import by_hand, by_products
 from tests.support import all_cliques, brute_force, random_instance
@@ -99,12 +99,19 @@ def test_an_error_in_a_twin_stops_the_solve():
     assert model.getStatus() != "optimal"
 
 
-@pytest.mark.parametrize(("bound", "leader"), [(150, "ours"), (250, "lp")])
-def test_the_side_that_closes_the_gap_gets_most_of_the_time(bound, leader):
-    runners = {"lp": Runner("lp", bound=300), "ours": Runner("ours", iter(()), bound)}
-    schedule, now = Schedule(runners["lp"], [runners["ours"]], 0, lambda: False), 0
-    while now < 1000:
-        runner, seconds = schedule.next_turn(now, 100)
-        schedule.charge(runner, seconds)
-        now += seconds
-    assert runners[leader].seconds > 0.75 * now
+@pytest.mark.parametrize("formulation", ["compact", "f1"])
+def test_rivals_that_take_short_turns_reach_the_optimum(formulation, monkeypatch):
+    turns = itertools.count()
+
+    def next_turn(schedule, now, incumbent):
+        turn = next(turns)
+        return schedule._alive[turn % len(schedule._alive)], 1e-4 * turn
+
+    monkeypatch.setattr(Schedule, "next_turn", next_turn)
+    model, first = heaviest(graph := random_instance(0, 10, 0.6, "signed"), formulation)
+    second = ew.add_clique(model, graph, formulation)
+    model.addConss([first.x[v] + second.x[v] <= 1 for v in range(10)])
+    model.setObjective(first.weight + second.weight, "maximize")
+    pairs = itertools.product(all_cliques(graph), repeat=2)
+    best = max(w + v for (w, a), (v, b) in pairs if not set(a) & set(b))
+    assert optimum(model) == pytest.approx(best)

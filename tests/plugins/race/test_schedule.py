@@ -1,0 +1,47 @@
+"""The shares of time, on a clock that the test moves."""
+
+import pytest
+from pyscipopt import quicksum
+
+from ewmcp_scip.plugins.race.schedule import Runner, Schedule
+from tests.plugins.helpers import heaviest
+from tests.support import random_instance
+
+
+@pytest.fixture
+def untimed():
+    """These tests are of the real schedule."""
+
+
+def race(our_bound, lp_needs=float("inf"), until=1000):
+    """The seconds of each side, where the LP's bound is 300 and the incumbent is worth 100."""
+    lp, ours = Runner("lp", bound=300), Runner("ours", iter(()), our_bound)
+    schedule, now = Schedule(lp, [ours], 1000, lambda: False), 0
+    while now < until and lp.seconds < lp_needs:
+        runner, seconds = schedule.next_turn(now, 100)
+        seconds = 0.02 if runner is lp else seconds  # The user's own solve asks again so soon.
+        schedule.charge(runner, seconds)
+        now += seconds
+    return {"lp": lp.seconds, "ours": ours.seconds}
+
+
+@pytest.mark.parametrize(("bound", "leader"), [(150, "ours"), (250, "lp")])
+def test_the_side_that_closes_the_gap_gets_most_of_the_time(bound, leader):
+    seconds = race(bound)
+    assert seconds[leader] > 0.75 * sum(seconds.values())
+
+
+@pytest.mark.parametrize("lp_needs", [0.1, 0.3, 1, 4])
+@pytest.mark.parametrize("bound", [150, 250])
+def test_a_lead_that_comes_to_nothing_costs_a_short_solve_little(bound, lp_needs):
+    assert race(bound, lp_needs)["ours"] <= 0.2 + 0.45 * lp_needs
+
+
+@pytest.mark.parametrize(("factor", "is_hopeless"), [(1, True), (0.001, False)])
+def test_a_budget_is_left_to_the_lp_if_edges_only_break_ties(factor, is_hopeless):
+    model, clique = heaviest(random_instance(0, 60, 1))
+    model.addCons(quicksum((10 + v % 7) * x for v, x in clique.x.items()) <= 400)
+    profit = quicksum((50 + v * v % 90) * x for v, x in clique.x.items())
+    model.setObjective(factor * clique.weight + profit, "maximize")
+    model.presolve()
+    assert clique._session.referee.race.schedule._is_hopeless() == is_hopeless
