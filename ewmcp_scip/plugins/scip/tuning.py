@@ -6,6 +6,7 @@ would choose. Either way, taking ours back never undoes a setting of the user's.
 """
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -62,6 +63,16 @@ def _without_heuristics() -> dict[str, Any]:
     return {name: _UNREACHED_DEPTH for name in names if _defaults()[name.removesuffix("ofs")] >= 0}
 
 
+def _in_order_of_deletion(rows: list[Constraint], idle: set[int]) -> Iterator[Constraint]:
+    """The `idle` rows, so that the rest keep their order if they can, and SCIP keeps its path.
+
+    SCIP fills the place of a deleted row with its last row.
+    """
+    kept = sum(row.ptr() not in idle for row in rows)
+    gaps = [row for row in rows[:kept] if row.ptr() in idle]
+    return (row if row.ptr() in idle else gaps.pop() for row in reversed(rows[kept:]))
+
+
 class Tuning(Prop):
     """Parameter changes. A propagator only because SCIP tells those when presolve ends."""
 
@@ -82,11 +93,15 @@ class Tuning(Prop):
 
     def suspend(self, rows: list[Constraint]) -> None:
         """Leave out of this solve rows that cannot change its optimum, if they cost any time."""
-        for row in rows if self.model.getNVars(transformed=False) >= _MANY_VARIABLES else ():
-            if row.ptr() and row.isChecked():  # The user may have deleted it.
-                self.model.delCons(self.model.getTransformedCons(row))
-                self.model.setCheck(row, False)
-                self._suspended.append(row)
+        model = self.model
+        if not rows or model.getNVars(transformed=False) < _MANY_VARIABLES:
+            return
+        idle = {row.ptr() for row in rows if row.ptr() and row.isChecked()}  # Some may be deleted.
+        linear = [row for row in model.getConss(False) if row.getConshdlrName() == "linear"]
+        for row in _in_order_of_deletion(linear, idle):
+            model.delCons(model.getTransformedCons(row))
+            model.setCheck(row, False)
+            self._suspended.append(row)
 
     def protect_weights(self, instance: Instance) -> None:
         """SCIP's scaling would round 10^13 + 1 to 10^13, and it comes before our first callback."""
