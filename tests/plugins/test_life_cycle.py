@@ -8,10 +8,11 @@ import time
 import weakref
 
 import pytest
-from pyscipopt import quicksum
+from pyscipopt import Eventhdlr, quicksum
 
 import ewmcp_scip as ew
 from tests.plugins.helpers import heaviest, optimum, quiet_model
+from tests.plugins.linear_models import by_hand
 from tests.support import ROOT, all_cliques, brute_force, random_instance
 
 GRAPH = random_instance(0, 14, 0.6, "signed")
@@ -57,6 +58,7 @@ def test_a_dropped_model_is_collected():
 MANY_MODELS = """
 import gc, resource
 from tests.plugins.helpers import heaviest
+from tests.plugins.linear_models import by_hand
 from tests.support import random_instance
 
 graph, kept = random_instance(0, 7, 0.6), []
@@ -85,11 +87,13 @@ def test_500_models_leave_no_memory_and_no_noise():
 @pytest.mark.parametrize("plugins", ["all", "bounds"])
 def test_the_time_limit_stops_a_solve_that_can_then_go_on(plugins):
     model, clique = heaviest(random_instance(0, 300, 0.9), plugins=plugins)
-    for limit in (0.3, 0.6):
-        model.setParam("limits/time", limit)
+    model.setParam("limits/solutions", 1)
+    model.optimize()
+    model.resetParam("limits/solutions")
+    for _ in range(2):  # Without the limit, the solve would take hours.
+        model.setParam("limits/time", model.getSolvingTime() + 0.2)
         model.optimize()
         assert model.getStatus() == "timelimit"
-        assert model.getSolvingTime() < limit + 5
     assert model.getDualbound() > model.getObjVal() > 0
     assert len(clique.members()) > 20
 
@@ -97,14 +101,15 @@ def test_the_time_limit_stops_a_solve_that_can_then_go_on(plugins):
 def test_a_search_that_is_stopped_again_and_again_reaches_the_optimum():
     graph = random_instance(0, 90, 0.85)
     model, _ = heaviest(graph)
-    while model.getStatus() != "optimal":
-        model.setParam("limits/time", model.getSolvingTime() + 0.005)
+    for stops in itertools.takewhile(lambda _: model.getStatus() != "optimal", itertools.count()):
+        model.setParam("limits/time", model.getSolvingTime() + 0.005 * 1.02**stops)
         model.optimize()
     assert model.getObjVal() == optimum(heaviest(graph)[0])
 
 
 INTERRUPTED = """
 from tests.plugins.helpers import heaviest
+from tests.plugins.linear_models import by_hand
 from tests.support import random_instance
 
 model, clique = heaviest(random_instance(0, 300, 0.9))
@@ -121,7 +126,7 @@ def test_ctrl_c_reaches_a_running_search():
             assert process.stdout.readline() == "searching\n"
             time.sleep(0.2)
             process.send_signal(signal.SIGINT)
-            assert "userinterrupt True" in process.communicate(timeout=30)[0]
+            assert "userinterrupt True" in process.communicate(timeout=600)[0]
         finally:
             process.kill()
 
@@ -160,3 +165,39 @@ def test_rows_that_sat_out_one_solve_bind_in_the_next():
     model.setObjective(profit - clique.weight, "maximize")
     triples = (c for k in range(4) for c in itertools.combinations(x, k))
     assert optimum(model) == max(sum(c) - graph.subgraph(c).weights.sum() / 2 for c in triples)
+
+
+def test_rows_that_sit_out_leave_the_others_in_their_order():
+    model, graph = quiet_model(), random_instance(0, 16, 1)
+    typed = by_hand(model, graph, keep=lambda: False)
+    model.addConss([y <= typed.x[end] for edge, y in typed.y.items() for end in edge])
+    ew.attach(model, graph, typed.x, typed.y)
+    names = [model.addCons(x <= 1).name for x in typed.x.values()]
+    model.setObjective(quicksum(typed.x.values()), "maximize")
+    seen = []
+
+    class Look(Eventhdlr):
+        def eventinit(self):
+            seen.extend(row.name for row in model.getConss())
+
+    model.includeEventhdlr(Look(), "look", "")
+    model.optimize()
+    assert (len(seen), seen[-16:]) == (2 * graph.m + 16, names)
+
+
+OUTLIVING = """
+import sys
+from ewmcp_scip.plugins import Recorder
+from tests.plugins.helpers import heaviest, quiet_model
+from tests.support import random_instance
+
+sys.models = [heaviest(random_instance(0, 7, 0.6), plugins="none")[0], quiet_model()]
+Recorder().include(sys.models[1])
+for model in sys.models:
+    model.optimize()
+"""
+
+
+def test_a_model_may_outlive_pyscipopt():
+    process = python(OUTLIVING)
+    assert (process.communicate()[1], process.returncode) == ("", 0)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from pyscipopt import SCIP_EVENTTYPE, SCIP_LPSOLSTAT, SCIP_STAGE, Eventhdlr
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.plugins.scip.anchor import Anchor
 
 _EVENTS = (
     SCIP_EVENTTYPE.DUALBOUNDIMPROVED,
@@ -72,6 +73,7 @@ class Recorder(Eventhdlr):
             raise InputError("this recorder already serves a model; make another")
         if model.getStage() != SCIP_STAGE.PROBLEM:
             raise InputError("include the recorder before solving, or after freeTransform")
+        self._anchor = Anchor(model)
         model.includeEventhdlr(self, f"recorder{id(self)}", "records the bounds over time")
 
     @property
