@@ -1,14 +1,15 @@
 """Seeded stories of one model: built, solved, edited, copied, freed and read, against enumeration.
 
-`python -m tests.plugins.differential 0 20000` is the long run. It counts the models by kind.
+`python -m tests.plugins.differential 0 20000` is the long run. It counts the models by kind,
+and fails on any fault but those that SCIP also has alone, in the same step of the same story.
 """
 
-import contextlib
 import sys
 import tempfile
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
@@ -20,6 +21,7 @@ from ewmcp_scip.plugins.race import schedule
 from ewmcp_scip.plugins.solving import shared_rows
 from tests.plugins.enumerated import KINDS, LINEAR, Table, inequality
 from tests.plugins.helpers import quiet_model
+from tests.plugins.isolated import Isolated
 from tests.plugins.linear_models import ENTRIES, SINGLES, RestartOnce, by_hand, by_products
 from tests.support import all_cliques, random_instance
 
@@ -30,19 +32,33 @@ WEIGHTS = ["positive", "positive", "signed", "real", "equal", "zeros", "negative
 WAYS = ["mapping", "arrays", "found", "found", "products", "found products"]  # For `attach`.
 STEPS = ["solve", "add", "delete", "aim", "resume", "cut in", "free", "read", "copy"]
 NEED_PRESOLVE = ["cardinality", "indicator", "nonlinear"]
+PATIENCE = 200  # Seconds for one step, which may have to compile kernels.
+SHUFFLES = 6
+OURS = "DIFFERENT"
 
 
 class Disagreement(AssertionError):
     pass
 
 
-class Story:
-    """With `plain`, the same story is told to SCIP alone, on rows typed by hand."""
+class Progress(NamedTuple):
+    step: int
+    kinds: set[str]
+    way: str
+    solves: int
 
-    def __init__(self, seed, plain=False):
+
+class Story:
+    """With `plain`, the same story is told to SCIP alone, on rows typed by hand.
+
+    So no choice may depend on `plain`, or on how a solve went.
+    """
+
+    def __init__(self, seed, plain=False, report=lambda progress: None, first_judged=0):
         self.seed, self.plain, self.rng = seed, plain, np.random.default_rng(seed)
-        self.extras = np.random.default_rng([seed, 1])
+        self.extras, self.starts = (np.random.default_rng([seed, k]) for k in (1, 2))
         self.model, self.kinds, self.log, self.statuses = quiet_model(), set(), [], []
+        self.report, self.first_judged, self.way = report, first_judged, ""
 
     def tell(self):
         rng = self.rng
@@ -54,10 +70,15 @@ class Story:
             mock.patch.object(schedule, "_HEAD_START", self.extras.choice([0.15, -100])),
         ):
             for step in [*rng.choice(STEPS, rng.integers(3)), last]:
-                self.log.append(str(step))
+                self._note(str(step))
                 getattr(self, f"_{step.replace(' ', '_')}")()
+        self._note("end")
         self.model.free()
         return self
+
+    def _note(self, entry):
+        self.log.append(entry)
+        self.report(Progress(len(self.log), self.kinds, self.way, len(self.statuses)))
 
     def _choose_settings(self):
         rng, model = self.rng, self.model
@@ -82,7 +103,7 @@ class Story:
         self.entry = str(rng.choice(ENTRIES))
         self.options = {"plugins": str(rng.choice(PLUGINS)), "tune": bool(rng.random() < 0.8)}
         self.way = str(self.extras.choice(WAYS)) if self.entry == "attach" else "mapping"
-        self.log.append(f"{self.entry} {self.way} {self.options}")
+        self._note(f"{self.entry} {self.way} {self.options}")
         self.handles = []
         self.cliques = [self._clique() for _ in range(count)]
         self.table = Table(rng, self.model, self.instance, self.cliques)
@@ -98,10 +119,14 @@ class Story:
         self.table.set_objective()
         if "found" in self.way and not self.plain:
             self.handles = ew.attach(self.model, **self.options)
-        for handle in self.handles if self.extras.random() < 0.25 else ():
-            self.log.append("start")
+        if self.extras.random() < 0.25:
+            self._note("start")
+            self._set_starts()
+
+    def _set_starts(self):
+        for handle in self.handles:
             cliques = [vertices for _, vertices in all_cliques(handle.instance)]
-            vertices = cliques[self.extras.integers(len(cliques))]
+            vertices = cliques[self.starts.integers(len(cliques))]
             handle.set_start(handle.instance.labels[v] for v in vertices)
 
     def _clique(self):
@@ -110,17 +135,18 @@ class Story:
             clique = by_products(model, instance)
             if self.way == "products" and not self.plain:
                 self.handles.append(ew.attach(model, instance, clique.x, **self.options))
-        elif self.plain:
-            clique = by_hand(model, instance)
-            clique.y = {} if self.entry == "compact" else clique.y
         elif self.entry.startswith("attach"):
             share = 1 if self.entry == "attach" else rng.choice([0, 0.7])
+            share = 1 if self.plain else share  # In place of the rows that `attach` adds.
             clique = by_hand(model, instance, lambda: rng.random() < share, rng.choice(["B", "C"]))
             x, y = clique.x, clique.y
             if self.way == "arrays":
                 x, y = np.array([*x.values()], object), [*y.values()]
-            if self.way != "found":
+            if self.way != "found" and not self.plain:
                 self.handles.append(ew.attach(model, instance, x, y, **self.options))
+        elif self.plain:
+            clique = by_hand(model, instance)
+            clique.y = {} if self.entry == "compact" else clique.y
         else:
             self.handles.append(
                 clique := ew.add_clique(model, instance, self.entry, **self.options)
@@ -129,7 +155,7 @@ class Story:
 
     def _add_kind(self):
         self.kinds.add(kind := str(self.rng.choice(self.menu)))
-        self.log.append(kind)
+        self._note(kind)
         self.table.add(kind)
 
     def _check(self, model):
@@ -140,7 +166,7 @@ class Story:
         else:
             slack = 2e-4 * abs(self.table.scale) + 1e-6 * abs(right) + 2e-6
             agrees = status == "optimal" and abs(got - right) <= slack
-        if not agrees:
+        if not agrees and len(self.log) >= self.first_judged:
             raise Disagreement(f"seed {self.seed}: {got} for {right} after {self.log}")
         self.statuses.append(status)
 
@@ -259,26 +285,57 @@ def agree_in_cp_sat(seed):
     return status
 
 
-def long_run(seeds):
-    counts = Counter()
+def tell(report, seed):
+    Story(seed, report=report).tell()
+
+
+def retell(report, seed, step, shuffle):
+    story = Story(seed, plain=True, report=report, first_judged=step)
+    story.model.setParam("randomization/permutationseed", shuffle)
+    story.model.setParam("randomization/permutevars", shuffle > 0)
+    story.tell()
+
+
+def tell_cp_sat(report, seed):
+    report(agree_in_cp_sat(seed))
+
+
+def blame(worker, seed, step, fault):
+    """SCIP's faults depend on its path, so it also gets the same model in other orders."""
+    kind = fault.partition(":")[0]
+    for shuffle in range(SHUFFLES):
+        progress, plain_fault = worker.call(retell, seed, step, shuffle)
+        if plain_fault.partition(":")[0] == kind and progress and progress.step == step:
+            return f"SCIP alone{', shuffled' * (shuffle > 0)}: {kind}"
+    return OURS
+
+
+def long_run(seeds, worker):
+    """The counts of models and kinds, and the seeds that failed, by who is to blame."""
+    counts, failed = Counter(), {}
+
+    def record(verdict, seed, fault):
+        failed.setdefault(verdict, []).append(seed)
+        print(f"{verdict}, seed {seed}: {fault}", flush=True)
+
     for seed in seeds:
-        story = Story(seed)
-        print(seed, end="\r", file=sys.stderr)
-        try:
-            story.tell()
-        except Exception as error:
-            verdict = "SCIP alone is wrong too"
-            with contextlib.suppress(Exception):
-                verdict = Story(seed, plain=True).tell() and "DIFFERENT"
-            counts[verdict] += 1
-            print(verdict, seed, repr(error), flush=True)
+        progress, fault = worker.call(tell, seed)
+        step, kinds, way, solves = progress or Progress(0, set(), "not begun", 0)
+        counts.update([*kinds, way, "models"], solves=solves)
+        if fault:
+            record(blame(worker, seed, step, fault), seed, f"{fault}; with {sorted(kinds)}")
         if seed % 5 == 0:
-            counts[f"CP-SAT {agree_in_cp_sat(seed)}"] += 1
-        counts.update([*story.kinds, story.way, "models"], solves=len(story.statuses))
-    return counts
+            status, fault = worker.call(tell_cp_sat, seed)
+            counts[f"CP-SAT {status}"] += 1
+            if fault:
+                record(OURS, seed, f"in CP-SAT, {fault}")
+        if counts["models"] % 1000 == 0:
+            print(f"up to seed {seed}: {dict(counts.most_common())}", flush=True)
+    return counts, failed
 
 
 if __name__ == "__main__":
-    totals = long_run(range(*map(int, sys.argv[1:])))
-    print(dict(totals.most_common()))
-    sys.exit("DIFFERENT" in totals)
+    with Isolated(PATIENCE) as process:
+        totals, failures = long_run(range(*map(int, sys.argv[1:])), process)
+    print(f"in all: {dict(totals.most_common())}\nfailed: {failures or 'none'}")
+    sys.exit(OURS in failures)

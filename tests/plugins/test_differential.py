@@ -1,6 +1,7 @@
 import pytest
 
-from tests.plugins.differential import Story
+from tests.plugins import differential
+from tests.plugins.differential import Progress, Story
 from tests.plugins.enumerated import KINDS
 from tests.plugins.linear_models import compare
 
@@ -20,3 +21,34 @@ def test_stories_with_every_kind_of_constraint_agree_with_enumeration(first):
 
 def test_a_vertex_that_presolve_would_replace_by_a_sum():
     assert set(Story(5028).tell().statuses) == {"optimal"}
+
+
+def test_plain_scip_is_told_the_same_story(monkeypatch):
+    def optima(seed, plain):
+        seen = []
+        monkeypatch.setattr(Story, "_check", lambda story, _: seen.append(story.table.optimum()))
+        return Story(seed, plain).tell().log, seen[-1]
+
+    for seed in (*range(12), 15206):
+        assert optima(seed, True) == optima(seed, False)
+
+
+class Scripted:
+    """A worker whose story crashes in step 3, and whose retelling ends as it is told to."""
+
+    def __init__(self, step, fault):
+        self.plain = Progress(step, set(), "", 0), fault
+
+    def call(self, function, *_):
+        return (
+            (Progress(3, {"xor"}, "", 1), "crash") if function is differential.tell else self.plain
+        )
+
+
+@pytest.mark.parametrize(
+    ("step", "fault", "verdict"),
+    [(3, "crash", "SCIP alone: crash"), (2, "crash", "DIFFERENT"), (3, "", "DIFFERENT")],
+)
+def test_scip_is_blamed_only_for_the_same_fault_in_the_same_step(step, fault, verdict):
+    counts, failed = differential.long_run([1, 2], Scripted(step, fault))
+    assert (counts["models"], counts["xor"], failed) == (2, 2, {verdict: [1, 2]})
