@@ -39,3 +39,9 @@ def test_probes_fix_vertices_out_and_in():
     probes = [(node, node.probe(cliques[0][0] - 0.5)) for node, cliques in nodes if cliques]
     assert any(len(probe.alive) < len(node.free) for node, probe in probes)
     assert any(probe.needed >= 0 for _, probe in probes)
+
+
+def test_rows_that_allow_no_clique_outweigh_an_unbounded_variable():
+    graph, too_many = random_instance(0, 4, 1), (-np.ones((1, 4)), np.array([-5.0]))
+    node = subproblem.Subproblem(graph, np.arange(0), np.arange(4), np.inf, np.zeros(4), *too_many)
+    assert node.bound() == -np.inf

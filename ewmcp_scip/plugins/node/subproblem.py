@@ -81,7 +81,8 @@ class Subproblem:
         alive: Bools = np.ones(len(self.free), bool)
         bound, *found = probing.probe(graph, probing.workspace(graph), target - self.base, alive)
         needed, weakest = (int(self.free[v]) if v >= 0 else -1 for v in found)
-        return Probe(self.base + bound, self.free[alive], needed, weakest)
+        total = bound if bound == -np.inf else self.base + bound  # The base may be infinite.
+        return Probe(total, self.free[alive], needed, weakest)
 
     def _probe_large(self) -> Probe:
         graph = self.graph()
