@@ -15,9 +15,11 @@ _SECONDS_PER_HOPELESS_EDGE = 1e-3
 
 _LEADER_SHARE = 0.85
 _HOPEFUL_SHARE = 0.25  # The most that leaves the LP's time well within 1.5 times its own.
+_LAGGING_SHARE = 0.06
 _QUICK_LP = 0.3  # Seconds to its first bound.
 _CLEAR_LEAD = 2  # How many times smaller our gap must be than the LP's.
-_LASTING_LEAD = 20  # That ratio times the LP's seconds. Its first cuts may undo any lead.
+_FAR_BEHIND = 4  # How many times larger it is when we lag.
+_LASTING_LEAD = 20  # Our lead times the LP's seconds. Its first cuts may undo any lead.
 
 
 @dataclass(eq=False)
@@ -91,6 +93,8 @@ class Schedule:
             leads = (is_slow and has_hull) or self._is_hopeless()
             return _LEADER_SHARE if leads else 1 - _LEADER_SHARE
         gap, lp_gap = min(each.bound for each in self.ours) - incumbent, lp.bound - incumbent
+        if _FAR_BEHIND * lp_gap < gap < np.inf and not self._is_hopeless():
+            return _LAGGING_SHARE
         if (1 if self._is_hopeless() else _CLEAR_LEAD) * gap >= lp_gap:
             return 1 - _LEADER_SHARE
         is_lasting = has_hull or self._is_hopeless() or _LASTING_LEAD * gap < lp_gap * lp.seconds

@@ -178,7 +178,7 @@ class Solving:
         return [vertices for _, vertices in sorted(found, key=lambda pair: -pair[0])]
 
     def _completion_seconds(self) -> float:
-        share = (
-            _COMPLETION_SECONDS if self.search_mode else 0.03 + 0.02 * self.model.getSolvingTime()
-        )
+        """Little at first, since no rival gets a turn meanwhile."""
+        now = self.model.getSolvingTime()
+        share = min(_COMPLETION_SECONDS, 0.1 + 0.1 * now) if self.search_mode else 0.03 + 0.02 * now
         return min(share, self.seconds_left)
