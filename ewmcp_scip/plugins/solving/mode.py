@@ -11,6 +11,7 @@ from ewmcp_scip.search import local_search
 _FEW_OTHERS = 8
 _EDGES_PER_OTHER = 20
 _HOPELESS_GAP = 2  # Between the LP's value and a good clique.
+_NOTABLE_SHARE = 1 / 3  # The vertices' total weight over the edges'.
 _LARGE_TREE = 1e8
 _DIVES = 3
 
@@ -29,19 +30,18 @@ def is_hopeless_for_lp(clique_model: CliqueModel) -> bool:
     objective, domain = clique_model.parts[0].main, clique_model.original
     if not (_has_few_others(clique_model) and (root := objective.alone(domain))):
         return False
+    graph = root.graph()
+    notable, own = _NOTABLE_SHARE * np.abs(graph.weights).sum() / 2, graph.vertex_weights
+    if objective.has_edges and -np.minimum(own, 0).sum() > notable:
+        return False  # Near a minimum cut, where the LP is exact and local search sticks at 0.
     is_bare = objective.has_edges and not len(clique_model.others) and len(root.sides) <= 2
-    if is_bare and _is_mostly_edges(root) and root.dense_rules():
+    is_nearly_linear = np.abs(own).sum() > notable
+    if is_bare and not is_nearly_linear and root.dense_rules():
         return True
-    clique = local_search(root.graph(), root.search_rows(), effort=0.1)
+    clique = local_search(graph, root.search_rows(), effort=0.1)
     loose = objective.loose
     rest = np.abs(objective.gains[loose]) @ (domain.upper - domain.lower)[loose]
     return bool(clique and _lp_estimate(root) > _HOPELESS_GAP * abs(clique.weight) + rest)
-
-
-def _is_mostly_edges(root: Subproblem) -> bool:
-    """Else it is nearly a linear knapsack, which suits the LP."""
-    graph = root.graph()
-    return bool(np.abs(graph.weights).sum() / 2 > np.abs(graph.vertex_weights).sum())
 
 
 def _has_few_others(clique_model: CliqueModel) -> bool:

@@ -1,10 +1,12 @@
 """The shares of time, on a clock that the test moves."""
 
+import numpy as np
 import pytest
 from pyscipopt import quicksum
 
 from ewmcp_scip.plugins.race.schedule import Runner, Schedule
 from tests.plugins.helpers import heaviest
+from tests.plugins.linear_models import dot
 from tests.support import random_instance
 
 
@@ -37,11 +39,27 @@ def test_a_lead_that_comes_to_nothing_costs_a_short_solve_little(bound, lp_needs
     assert race(bound, lp_needs)["ours"] <= 0.2 + 0.45 * lp_needs
 
 
-@pytest.mark.parametrize(("factor", "is_hopeless"), [(1, True), (0.001, False)])
-def test_a_budget_is_left_to_the_lp_if_edges_only_break_ties(factor, is_hopeless):
+def test_a_side_that_is_far_behind_gets_little_time():
+    seconds = race(1000)
+    assert 0 < seconds["ours"] < 0.08 * seconds["lp"]
+
+
+def is_hopeless(model, clique):
+    model.presolve()
+    return clique._session.referee.race.schedule._is_hopeless()
+
+
+@pytest.mark.parametrize(("factor", "expected"), [(1, True), (0.001, False)])
+def test_a_budget_is_left_to_the_lp_if_edges_only_break_ties(factor, expected):
     model, clique = heaviest(random_instance(0, 60, 1))
     model.addCons(quicksum((10 + v % 7) * x for v, x in clique.x.items()) <= 400)
     profit = quicksum((50 + v * v % 90) * x for v, x in clique.x.items())
     model.setObjective(factor * clique.weight + profit, "maximize")
-    model.presolve()
-    assert clique._session.referee.race.schedule._is_hopeless() == is_hopeless
+    assert is_hopeless(model, clique) == expected
+
+
+def test_a_minimum_cut_is_left_to_the_lp():
+    model, clique = heaviest(graph := random_instance(0, 60, 1))
+    costs = 0.9 * graph.weights.sum() / 2 / 60 * np.linspace(0.2, 1.8, 60)
+    model.setObjective(clique.weight - dot(costs, clique.x), "maximize")
+    assert not is_hopeless(model, clique)
