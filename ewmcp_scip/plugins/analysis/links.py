@@ -1,12 +1,13 @@
 """Finds the rows that make x a clique and y its edges, and adds those that a model lacks."""
 
 import numpy as np
-from pyscipopt import Constraint, Model
+from pyscipopt import Constraint, Expr, ExprCons, Model
+from pyscipopt.scip import Term
 from scipy.sparse import csr_array
 
 from ewmcp_scip.formulations import Formulation
 from ewmcp_scip.formulations.independent_sets import cover_non_edges, non_edges
-from ewmcp_scip.formulations.linear import add_at_most_one, add_edge_needs_end, add_ends_need_edge
+from ewmcp_scip.formulations.linear import add_at_most_one, add_edge_needs_end
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.runtime.arrays import Bools, Ints
@@ -55,20 +56,25 @@ class Links:
 
     def add_missing(self, model: Model, prefix: str) -> list[Constraint]:
         """Make the model `intact`. Returns those of the new rows that push a y up."""
-        x, y, lifting = self.formulation.x, self.formulation.y, []
+        x, y = self.formulation.x, self.formulation.y
         for number, members in enumerate(cover_non_edges(self._instance, self._uncovered())):
             add_at_most_one(model, [x[v] for v in members], f"{prefix}set{number}")
-        ends = self.tails.tolist(), self.heads.tolist()
-        for edge, kind in np.argwhere(~self._linked).tolist():
-            name = f"{prefix}link{edge}_{kind}"
-            if kind < 2:
-                add_edge_needs_end(model, y[edge], x[ends[kind][edge]], name)
-            else:
-                tail, head = x[ends[0][edge]], x[ends[1][edge]]
-                lifting.append(add_ends_need_edge(model, y[edge], tail, head, name))
+        for edge, kind in np.argwhere(~self._linked[:, :2]).tolist():
+            end = (self.tails, self.heads)[kind][edge]
+            add_edge_needs_end(model, y[edge], x[end], f"{prefix}link{edge}_{kind}")
         for edge in np.flatnonzero(self.linear.lower[self.y] < 0).tolist():
             model.chgVarLb(y[edge], 0.0)
-        return lifting
+        return self._add_lifting(model, prefix)
+
+    def _add_lifting(self, model: Model, prefix: str) -> list[Constraint]:
+        """Most models lack all of them, so the rows share their terms and use no operators."""
+        x, y = [Term(variable) for variable in self.formulation.x], self.formulation.y
+        edges = np.flatnonzero(~self._linked[:, 2])
+        rows = []
+        for edge, u, v in np.column_stack([edges, self.tails[edges], self.heads[edges]]).tolist():
+            row = ExprCons(Expr({x[u]: 1.0, x[v]: 1.0, Term(y[edge]): -1.0}), None, 1.0)
+            rows.append(model.addCons(row, f"{prefix}link{edge}_2"))
+        return rows
 
     @property
     def _instance(self) -> Instance:
