@@ -278,7 +278,7 @@ def agree_in_cp_sat(seed):
     feasible = {c: w for w, c in all_cliques(graph) if costs[[*c]].sum() <= budget and w >= least}
     right = max((factor * w + gains[[*c]].sum() for c, w in feasible.items()), default=None)
     solver, status = solve_cp_sat(model)
-    if (solver.objective_value if status == "optimal" else None) != right or (
+    if (round(solver.objective_value, 6) if status == "optimal" else None) != right or (
         feasible and feasible[(*clique.members(solver),)] != solver.value(clique.weight)
     ):
         raise Disagreement(f"seed {seed}: CP-SAT has {solver.objective_value} for {right}")

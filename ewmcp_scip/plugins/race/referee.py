@@ -145,9 +145,11 @@ class ModelRace:
 
     def _is_within_gap(self) -> bool:
         model, incumbent = self.model, self._turn.incumbent
+        if not np.isfinite([incumbent, self.bound]).all():
+            return bool(np.isfinite(incumbent) and self.bound < 0)
         relative = model.getParam("limits/gap") * min(abs(incumbent), abs(self.bound), 1e18)
         allowed = max(model.getParam("limits/absgap"), relative * (incumbent * self.bound > 0))
-        return bool(np.isfinite(incumbent) and self.bound - incumbent <= allowed)
+        return bool(self.bound - incumbent <= allowed)
 
     def _must_stop(self) -> bool:
         model = self.model
