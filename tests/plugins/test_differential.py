@@ -52,3 +52,7 @@ class Scripted:
 def test_scip_is_blamed_only_for_the_same_fault_in_the_same_step(step, fault, verdict):
     counts, failed = differential.long_run([1, 2], Scripted(step, fault))
     assert (counts["models"], counts["xor"], failed) == (2, 2, {verdict: [1, 2]})
+
+
+def test_an_lp_twin_in_which_conflict_analysis_would_lose_the_optimum():
+    assert set(Story(2187).tell().statuses) == {"optimal"}

@@ -63,6 +63,8 @@ def lp_twin(turn: RivalTurn, cliques: CliqueModel, is_linear: bool) -> Rival:
             model, images = stack.enter_context(private_copy(turn.host))
             if [image.name for image in images] != [each.name for each in linear.variables]:
                 return
+            # With products of binaries, SCIP 10 can learn a conflict that cuts off the optimum.
+            model.setParam("conflict/enable", False)
             terms = dict(enumerate(images))
         variables, is_needed = dict(terms), np.ones(len(linear.sides), bool)
         for links in parts:
