@@ -8,21 +8,21 @@ from ewmcp_scip.errors import InputError
 
 
 class Compilation:
-    """The time that this process has spent compiling kernels."""
+    """The time that this process has spent compiling kernels and loading them."""
 
     def __init__(self) -> None:
         self.on_start: Callable[[], None] = lambda: None
+        self.count = 0  # Of the functions compiled.
         self._finished = 0.0
         self._started = 0.0
         self._depth = 0  # A kernel compiles its callees.
 
-    def begin(self) -> None:
+    def __enter__(self) -> None:
         if self._depth == 0:
             self._started = time.perf_counter()
-            self.on_start()
         self._depth += 1
 
-    def end(self) -> None:
+    def __exit__(self, *_: object) -> None:
         self._depth -= 1
         if self._depth == 0:
             self._finished += time.perf_counter() - self._started

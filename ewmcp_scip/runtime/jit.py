@@ -19,10 +19,12 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import caching, event, serialize
+from numba.core.runtime import rtsys
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.runtime.files import write_whole
+from ewmcp_scip.runtime.linking import KernelCompiler, StepCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -32,12 +34,12 @@ _VERSIONS = numba.__version__, llvmlite.__version__, np.__version__
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL and may allocate."""
-    return _cached(numba.njit(nogil=True, error_model="numpy")(function), function)
+    return _kernel(function, allocates=True)
 
 
 def lean_kernel(function: F) -> F:
     """Like `kernel`, without reference counting: faster on many arrays, but cannot allocate."""
-    return _cached(numba.njit(nogil=True, error_model="numpy", _nrt=False)(function), function)
+    return _kernel(function, allocates=False)
 
 
 def inline(function: F) -> F:
@@ -46,8 +48,15 @@ def inline(function: F) -> F:
 
 
 def subroutine(function: F) -> F:
-    """Like `inline`, for a large or rare step, which LLVM may leave as a call."""
+    """Like `inline`, for a large or rare step, which stays a call."""
     return cast(F, _step(function, forceinline=False))
+
+
+def require_cache() -> None:
+    try:
+        _Cache(require_cache, allocates=False)
+    except RuntimeError:
+        raise InputError("no folder for kernels is writable; name one in NUMBA_CACHE_DIR") from None
 
 
 def _step(function: Callable[..., Any], forceinline: bool) -> Any:
@@ -57,13 +66,21 @@ def _step(function: Callable[..., Any], forceinline: bool) -> Any:
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
         _nrt=False,
+        pipeline_class=StepCompiler,
     )(function)
 
 
-def _cached(dispatcher: Any, function: F) -> F:
+def _kernel(function: F, allocates: bool) -> F:
+    dispatcher = numba.njit(
+        nogil=True,
+        error_model="numpy",
+        no_cfunc_wrapper=True,
+        pipeline_class=KernelCompiler,
+        _nrt=allocates,
+    )(function)
     if not numba.config.DISABLE_JIT:
         with suppress(RuntimeError):  # No folder is writable.
-            dispatcher._cache = _Cache(function)
+            dispatcher._cache = _Cache(function, allocates)
     return cast(F, dispatcher)
 
 
@@ -120,10 +137,21 @@ class _Files:
 
 
 class _Cache(caching.FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
         super().__init__(function)
+        self._allocates = allocates
         sources = _fingerprint(function.__module__, Path(inspect.getfile(function)))
         self._cache_file = _Files(Path(self._cache_path, self._impl.filename_base), sources)
+
+    def load_overload(self, sig: Any, context: Any) -> Any:
+        """Numba would first import all that it needs to compile: a third of a second."""
+        with compilation:
+            if self._allocates:
+                rtsys.initialize(context)
+            loaded = self._load_overload(sig, context)
+            if loaded is None:
+                context.refresh()
+            return loaded
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError, InputError):  # A full disk must not fail the solve.
@@ -132,10 +160,12 @@ class _Cache(caching.FunctionCache):
 
 class _CompileListener(event.Listener):
     def on_start(self, _: Any) -> None:
-        compilation.begin()
+        compilation.count += 1
+        compilation.on_start()
+        compilation.__enter__()
 
     def on_end(self, _: Any) -> None:
-        compilation.end()
+        compilation.__exit__()
 
 
 event.register("numba:compile", _CompileListener())

@@ -47,3 +47,19 @@ def test_an_edit_in_one_folder_recompiles_its_callers_in_another_and_no_other_ed
     assert answer_and_compilations() == [b"2", b"0"]
     write("inner/leaf.py", LEAF.format(4))
     assert answer_and_compilations() == [b"8", b"1"]
+
+
+def test_loading_a_kernel_counts_as_neither_time_nor_compilation():
+    script = """
+import time
+import ewmcp_scip as ew
+from ewmcp_scip.runtime import clock, jit
+
+load = jit._Cache._load_overload
+jit._Cache._load_overload = lambda *given: (ticks.append(1000), load(*given))[1]
+ticks, real = [], time.perf_counter
+time.perf_counter = lambda: real() + sum(ticks)
+print(ew.solve([(1, 2, 3)], threads=1).seconds < 1000 < sum(ticks), clock.compilation.count)
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT) == b"True 0\n"

@@ -5,7 +5,7 @@ import numpy as np
 from ewmcp_scip.runtime.arrays import Floats
 from ewmcp_scip.runtime.jit import inline
 from ewmcp_scip.runtime.simd.bits import first
-from ewmcp_scip.runtime.simd.pointers import Pointer, pointer, skip
+from ewmcp_scip.runtime.simd.pointers import Pointer, skip, start_of
 from ewmcp_scip.runtime.simd.reals import (
     DOUBLES,
     filled,
@@ -22,7 +22,7 @@ from ewmcp_scip.runtime.simd.reals import (
 @inline
 def floats(array: Floats, start: int) -> Pointer:
     """The items of a contiguous array of any shape, from the one numbered `start`."""
-    return skip(pointer(array.ctypes.data, np.float64), start)
+    return skip(start_of(array), start)
 
 
 @inline

@@ -92,9 +92,24 @@ def first(_: Any, members: Any) -> Any:
     """The lowest member of a set that is not empty."""
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        return _as_int64(builder, builder.cttz(args[0], ir.IntType(1)(1)))
+        return _first_from(builder, args[0], 0, members.bitwidth)[0]
 
     return types.int64(members), emit
+
+
+def _first_from(builder: Any, members: Any, start: int, stop: int) -> tuple[Any, Any]:
+    """The lowest member in a range, and a word that is 0 if there is none.
+
+    LLVM's own count on a wide integer takes a detour through vector registers, at thrice the time.
+    """
+    if stop - start == 64:
+        word = _as_int64(builder, builder.lshr(members, members.type(start)))
+        return builder.or_(builder.cttz(word, ir.IntType(1)(1)), word.type(start)), word
+    middle = start + (stop - start) // 128 * 64
+    low, in_low = _first_from(builder, members, start, middle)
+    high, in_high = _first_from(builder, members, middle, stop)
+    is_low = builder.icmp_unsigned("!=", in_low, in_low.type(0))
+    return builder.select(is_low, low, high), builder.or_(in_low, in_high)
 
 
 @intrinsic

@@ -7,6 +7,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 Pointer = Any  # Indexed like an array, inside kernels only.
@@ -21,6 +22,28 @@ def pointer(_: Any, address: Any, kind: Any) -> Any:
         return builder.inttoptr(args[0], context.get_value_type(result))
 
     return result(types.int64, kind), emit
+
+
+@intrinsic
+def start_of(_: Any, array: Any) -> Any:
+    """The items of a contiguous array of any shape."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return context.make_array(array)(context, builder, args[0]).data
+
+    return types.CPointer(array.dtype)(array), emit
+
+
+@intrinsic
+def row_of(_: Any, table: Any, row: Any) -> Any:
+    """The items in one row of a contiguous array of two dimensions."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        array = context.make_array(table)(context, builder, args[0])
+        length = builder.extract_value(array.shape, 1)
+        return builder.gep(array.data, [builder.mul(length, args[1])])
+
+    return types.CPointer(table.dtype)(table, types.int64), emit
 
 
 @intrinsic
@@ -80,11 +103,34 @@ def count_down(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def opaque(_: Any, number: Any) -> Any:
+    """The same int64, hidden from LLVM, which then leaves a rare step on it where it stands."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return builder.asm(ir.FunctionType(args[0].type, [args[0].type]), "", "=r,0", args, True)
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
+def prefetch(_: Any, items: Any) -> Any:
+    """Ask for the cache line at a pointer, which need not be valid."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> None:
+        address, word = builder.bitcast(args[0], cgutils.voidptr_t), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])
+
+    return types.void(items), emit
+
+
+@intrinsic
 def keep_loops_plain(_: Any) -> Any:
     """Keeps the calling function small: its loops are too short to unroll or vectorise."""
 
     def emit(_: Any, builder: Any, *__: Any) -> None:
-        builder.function.attributes.add("optsize")
-        builder.function.attributes.add("noinline")
+        for attribute in ("optsize", "noinline", "noimplicitfloat"):
+            builder.function.attributes.add(attribute)
 
     return types.void(), emit

@@ -10,43 +10,59 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-_HALF = ir.VectorType(ir.IntType(16), 32)
+_NAMES = {16: "hi", 32: "d"}
 
 
-def _available(context: Any, items: Any) -> bool:
-    return items.dtype.bitwidth == 16 and "+avx512bw" in context.codegen().magic_tuple()[2]
-
-
-@intrinsic
-def can_shuffle(_: Any, items: Any) -> Any:
-    return types.boolean(items), lambda context, *_: ir.IntType(1)(_available(context, items))
+def _available(context: Any, lane: Any) -> bool:
+    return lane.bitwidth in _NAMES and "+avx512bw" in context.codegen().magic_tuple()[2]
 
 
 @intrinsic
-def shuffle(_: Any, target: Any, source: Any, picks: Any, lanes: Any) -> Any:
-    """target[i] = source[picks[i] % 64] for each i in the set `lanes`, if `can_shuffle`."""
-
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
-        if _available(context, source):
-            _emit_shuffle(builder, *args)
-
-    return types.void(target, source, picks, types.int64), emit
+def can_shuffle(_: Any, lane: Any) -> Any:
+    return types.boolean(lane), lambda context, *_: ir.IntType(1)(_available(context, lane))
 
 
-def _emit_shuffle(builder: Any, target: Any, source: Any, picks: Any, lanes: Any) -> None:
-    signature = ir.FunctionType(_HALF, [_HALF] * 3)
-    name = "llvm.x86.avx512.vpermi2var.hi.512"
-    permute = cgutils.get_or_insert_function(builder.module, signature, name)
-    word, block = ir.IntType(32), builder.extract_value(picks, 0)
+@intrinsic
+def shuffle(_: Any, block: Any, source: Any, lanes: Any) -> Any:
+    """One block, in which each lane of a set is an index and becomes that item of `source`.
 
-    def half(items: Any, index: int) -> Any:
-        return builder.gep(builder.bitcast(items, _HALF.as_pointer()), [word(index)])
+    The source has 128 bytes, and an index wraps round. `lanes` points to the set.
+    """
 
-    low, high = (builder.load(half(source, index), align=2) for index in (0, 1))
-    for index in (0, 1):
-        positions = ir.VectorType(word, 32)(list(range(32 * index, 32 * index + 32)))
-        picked = builder.call(permute, [low, builder.shuffle_vector(block, block, positions), high])
-        wanted = builder.trunc(builder.lshr(lanes, lanes.type(32 * index)), word)
-        mask = builder.bitcast(wanted, ir.VectorType(ir.IntType(1), 32))
-        kept = builder.load(half(target, index), align=2)
-        builder.store(builder.select(mask, picked, kept), half(target, index), align=2)
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        if not _available(context, block.lane):
+            return args[0]
+        return _emit_shuffle(builder, block.lane.bitwidth, *args)
+
+    return block(block, source, lanes), emit
+
+
+def _emit_shuffle(builder: Any, bits: int, block: Any, source: Any, lanes: Any) -> Any:
+    width, word = 512 // bits, ir.IntType(32)
+    register = ir.VectorType(ir.IntType(bits), width)
+    permute = cgutils.get_or_insert_function(
+        builder.module,
+        ir.FunctionType(register, [register] * 3),
+        f"llvm.x86.avx512.vpermi2var.{_NAMES[bits]}.512",
+    )
+
+    def read(items: Any, kind: Any, index: int) -> Any:
+        address = builder.gep(builder.bitcast(items, kind.as_pointer()), [word(index)])
+        return builder.load(address, align=1)
+
+    def span(left: Any, right: Any, start: int, size: int) -> Any:
+        places = ir.VectorType(word, size)(list(range(start, start + size)))
+        return builder.shuffle_vector(left, right, places)
+
+    whole, parts = builder.extract_value(block, 0), []
+    low, high = (read(source, register, index) for index in (0, 1))
+    for index in range(64 // width):
+        part = span(whole, whole, index * width, width)
+        mask = builder.bitcast(
+            read(lanes, ir.IntType(width), index), ir.VectorType(ir.IntType(1), width)
+        )
+        parts.append(builder.select(mask, builder.call(permute, [low, part, high]), part))
+    while len(parts) > 1:
+        width *= 2
+        parts = [span(parts[i], parts[i + 1], 0, width) for i in range(0, len(parts), 2)]
+    return cgutils.pack_array(builder, parts)

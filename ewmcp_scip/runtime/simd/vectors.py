@@ -44,8 +44,9 @@ def _addresses(builder: Any, items: Any, kind: Lanes) -> list[Any]:
 
 def _lanewise(kind: Lanes, name: str) -> Any:
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        operation = builder.add
-        if name != "add":
+        if name in ("add", "sub"):
+            operation = getattr(builder, name)
+        else:
             function = cgutils.get_or_insert_function(
                 builder.module,
                 ir.FunctionType(kind.block, [kind.block] * 2),
@@ -106,6 +107,23 @@ def splat(_: Any, number: Any, like: Any) -> Any:
 @intrinsic
 def add(_: Any, a: Any, b: Any) -> Any:
     return _lanewise(a, "sadd.sat" if a.lane.bitwidth == 16 else "add")
+
+
+@intrinsic
+def subtract(_: Any, a: Any, b: Any) -> Any:
+    """It wraps in every lane."""
+    return _lanewise(a, "sub")
+
+
+@intrinsic
+def where(_: Any, members: Any, a: Any, b: Any) -> Any:
+    """One block: a's lanes that are in the set, and b's others."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        chosen = builder.bitcast(args[0], ir.VectorType(ir.IntType(1), 64))
+        return cgutils.pack_array(builder, [builder.select(chosen, *_pairs(builder, *args[1:])[0])])
+
+    return a(types.int64, a, a), emit
 
 
 @intrinsic
