@@ -7,12 +7,14 @@ import numpy as np
 
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.jit import inline, lean_kernel
-from ewmcp_scip.runtime.simd.arrays import argmax, copy, padded
+from ewmcp_scip.runtime.simd.arrays import argmax, padded
 from ewmcp_scip.runtime.simd.pointers import observe
-from ewmcp_scip.search.pruning.binary.concavity import advance_stage, guess_no_diagonal
-from ewmcp_scip.search.pruning.binary.convex import convex_bound, convex_scores
+from ewmcp_scip.search.pruning.binary.convex.bound import convex_bound, convex_scores
+from ewmcp_scip.search.pruning.binary.convex.concavity import advance_stage, guess_no_diagonal
+from ewmcp_scip.search.pruning.binary.convex.probing import probe
 from ewmcp_scip.search.pruning.binary.fixing import (
     INFEASIBLE,
+    copy_down,
     fix_beyond,
     leave_out,
     propagate,
@@ -108,6 +110,8 @@ def _visit(dense: Dense, stack: BinaryStack, depth: int, least: float) -> int:
     if frame.count <= (0.5 if stage.rule == CONVEX else 0.9) * count:  # Worth a new bound.
         return _OPEN
     if stage.rule == CONVEX:
+        if not stage.is_probed and least > -np.inf and probe(dense, stack, depth, least):
+            return _OPEN
         convex_scores(node, gains)
     else:
         split_scores(stack, node, gains)
@@ -139,17 +143,8 @@ def _repays_stage(node: BinaryNode, gap: float, drop: float) -> bool:
 
 @inline
 def _branch(dense: Dense, stack: BinaryStack, depth: int, v: int) -> None:
-    frame, below = stack.frames[depth], stack.frames[depth + 1]
-    below.stage, below.chosen, below.count = frame.stage, frame.chosen, frame.count
-    below.constant, below.price, below.steps = frame.constant, frame.price, 0
-    node, child = node_at(stack, depth), node_at(stack, depth + 1)
-    copy(child.free, node.free, node.width)
-    copy(child.linear, node.linear, node.width)
-    copy(child.point, node.point, node.width)
-    copy(child.dual, node.dual, node.width)
-    for row in range(node.rows):
-        child.slacks[row], child.prices[row] = node.slacks[row], node.prices[row]
-    leave_out(node, v)
+    copy_down(stack, depth)
+    leave_out(node_at(stack, depth), v)
     take_in(dense, stack, depth + 1, v)
     stack.progress[0].depth += 1
     stack.progress[0].has_branched = 1

@@ -1,7 +1,7 @@
 """Fixes vertices in or out: one at a time, by the side rows, and by reduced costs."""
 
 from ewmcp_scip.runtime.jit import inline, subroutine
-from ewmcp_scip.runtime.simd.arrays import add_multiple, set_all
+from ewmcp_scip.runtime.simd.arrays import add_multiple, copy, set_all
 from ewmcp_scip.runtime.simd.bits import first
 from ewmcp_scip.runtime.simd.pointers import Pointer
 from ewmcp_scip.runtime.simd.reals import (
@@ -19,6 +19,22 @@ from ewmcp_scip.search.pruning.binary.node import CONVEX, BinaryNode, BinaryStac
 from ewmcp_scip.search.storage.dense import ANY_SIZE, Dense
 
 INFEASIBLE = -1
+
+
+@inline
+def copy_down(stack: BinaryStack, depth: int) -> BinaryNode:
+    """Make the next depth's node the same as this one."""
+    frame, below = stack.frames[depth], stack.frames[depth + 1]
+    below.stage, below.chosen, below.count = frame.stage, frame.chosen, frame.count
+    below.constant, below.price, below.steps = frame.constant, frame.price, 0
+    node, child = node_at(stack, depth), node_at(stack, depth + 1)
+    copy(child.free, node.free, node.width)
+    copy(child.linear, node.linear, node.width)
+    copy(child.point, node.point, node.width)
+    copy(child.dual, node.dual, node.width)
+    for row in range(node.rows):
+        child.slacks[row], child.prices[row] = node.slacks[row], node.prices[row]
+    return child
 
 
 @inline

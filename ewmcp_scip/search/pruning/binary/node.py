@@ -56,6 +56,7 @@ STAGE = np.dtype(
         ("active", np.int64),  # About how many pairs have an offset.
         ("fresh", np.int64),  # No node has been bounded on it yet.
         ("is_rough", np.int64),  # Its diagonal is a guess that happened to be concave.
+        ("is_probed", np.int64),
         ("margin", np.float64),  # Covers the round-off in a bound.
     ]
 )
@@ -78,7 +79,8 @@ class BinaryStack(NamedTuple):
     spare: Floats  # Vectors for any step.
     square: Floats  # A matrix for any step.
     directions: Any  # The last solution of the semidefinite relaxation, to start the next from.
-    offsets: Any  # And its offsets, below the diagonal of the whole graph.
+    offsets: Any  # And its offsets: four for each pair of the whole graph.
+    pairs: Any  # The offsets of the stage that is being made.
 
 
 class BinaryNode(NamedTuple):

@@ -10,6 +10,7 @@ from ewmcp_scip.search.tree.frontier import Frontier, as_rootless
 
 
 class _BinaryRule:
+    colors: ClassVar[bool] = False
     _kind: ClassVar[int]
 
     def __init__(self, problem: Prepared) -> None:

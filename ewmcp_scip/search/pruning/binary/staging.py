@@ -51,6 +51,7 @@ def restage(dense: Dense, stack: BinaryStack, depth: int, rule: int) -> None:
     stage.end = stage.start + stage_length(size, stage.width, old.rows, rule)
     stage.phase, stage.step, stage.tries = MIXING if rule == CONVEX else READY, 0, 0
     stage.fresh, stage.is_rough, stage.margin = 1, 0, ROUND_OFF * dense.magnitude
+    stage.is_probed = 0
     old.frame.stage = depth
     node = node_at(stack, depth)
     for v in range(size):  # Each entry moves down, if at all, so none is lost.

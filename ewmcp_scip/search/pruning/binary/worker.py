@@ -7,6 +7,7 @@ import numpy as np
 
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.simd.reals import SINGLES
+from ewmcp_scip.search.pruning.binary.convex.pairs import room_for_pairs
 from ewmcp_scip.search.pruning.binary.explore import explore
 from ewmcp_scip.search.pruning.binary.node import (
     FRAME,
@@ -40,7 +41,8 @@ class BinaryWorker:
             _aligned(SPARE_VECTORS, width),
             _aligned(width * (width + SINGLES) + 3 * SINGLES),
             directions / np.linalg.norm(directions, axis=1, keepdims=True),
-            np.zeros((n, n), np.float32),
+            np.zeros(2 * n * n, np.float32),
+            _aligned(room_for_pairs(width) // 2).view(np.float32),
         )
         self._progress = self._stack.progress[0]
         self._progress["rule"], self._progress["shift"] = rule, 0.001

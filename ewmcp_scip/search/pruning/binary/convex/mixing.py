@@ -14,9 +14,8 @@ from ewmcp_scip.runtime.simd.arrays import dot
 from ewmcp_scip.runtime.simd.pointers import Pointer, pointer, skip
 from ewmcp_scip.runtime.simd.reals import SINGLES, Block, filled, fused, read, summed, write
 from ewmcp_scip.search.pruning.binary.node import BinaryNode, BinaryStack, node_at, row_of, spare
-from ewmcp_scip.search.pruning.binary.staging import ROUND_OFF
 
-DIAGONAL, _PULLS, _SUMS = 1, 2, 3  # Spare vectors.
+DIAGONAL, PULLS, _SUMS = 1, 2, 3  # Spare vectors.
 _OVERSHOOT = 0.6  # A vector turns this much past its gradient, which saves most sweeps.
 
 
@@ -31,7 +30,7 @@ def layout(stack: BinaryStack, node: BinaryNode) -> tuple[Pointer, Pointer, Poin
 @subroutine
 def start_mixing(stack: BinaryStack, depth: int, wanted: int) -> None:
     """Under a size, `wanted` >= 0, only the centred matrix counts: no eigenvalue is large."""
-    node, pulls, sums = node_at(stack, depth), spare(stack, _PULLS), spare(stack, _SUMS)
+    node, pulls, sums = node_at(stack, depth), spare(stack, PULLS), spare(stack, _SUMS)
     (matrix, vectors, rest), size, mean = layout(stack, node), node.stage.size, 0.0
     for v in range(size):
         sums[v] = row_sum(node, v)
@@ -59,17 +58,6 @@ def start_mixing(stack: BinaryStack, depth: int, wanted: int) -> None:
 
 
 @inline
-def raise_entry(stack: BinaryStack, node: BinaryNode, u: int, v: int, change: float) -> None:
-    """Both in the stage's own matrix and in the relaxation that is under way."""
-    matrix, pulls = layout(stack, node)[0], spare(stack, _PULLS)
-    for row, column in ((u, v), (v, u)):
-        row_of(node, node.matrix, row)[column] += change
-        matrix[row * node.width + column] += change
-        pulls[row] += change
-    node.stage.margin += ROUND_OFF * abs(change)
-
-
-@inline
 def mean_length(stack: BinaryStack, node: BinaryNode) -> float:
     """Of the gradients in the last sweep."""
     diagonal, sums, total = spare(stack, DIAGONAL), spare(stack, _SUMS), 0.0
@@ -91,7 +79,7 @@ def _directions(stack: BinaryStack) -> Pointer:
 @subroutine
 def sweep(stack: BinaryStack, depth: int, wanted: int) -> float:
     """Turn each vector once. Returns how far they still were from their gradients, on average."""
-    node, pulls, sums = node_at(stack, depth), spare(stack, _PULLS), spare(stack, _SUMS)
+    node, pulls, sums = node_at(stack, depth), spare(stack, PULLS), spare(stack, _SUMS)
     (matrix, vectors, rest), size = layout(stack, node), node.stage.size
     diagonal, first, price = spare(stack, DIAGONAL), read(rest, 0), read(rest, 2 * SINGLES)
     excess = first * (size - 2 * wanted)  # Of the vectors' sum, over what the size asks for.
@@ -121,7 +109,7 @@ def sweep(stack: BinaryStack, depth: int, wanted: int) -> float:
 def _first_price(stack: BinaryStack, node: BinaryNode, first: Block) -> tuple[Block, float]:
     """The multiplier that best explains the vectors as they are, and a penalty to go with it."""
     (matrix, vectors, _), size = layout(stack, node), node.stage.size
-    pulls, across, lengths = spare(stack, _PULLS), filled(vectors, 0), 0.0
+    pulls, across, lengths = spare(stack, PULLS), filled(vectors, 0), 0.0
     for v in range(size):
         old = read(vectors, v * SINGLES)
         gradient = _pull(matrix, vectors, node.width, v) + first * pulls[v]

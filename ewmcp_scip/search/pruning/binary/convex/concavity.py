@@ -9,8 +9,9 @@ from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.arrays import dot, floats, set_all
 from ewmcp_scip.runtime.simd.pointers import Pointer, skip
 from ewmcp_scip.runtime.simd.reals import DOUBLES, read, write
-from ewmcp_scip.search.pruning.binary.cholesky import factor_rows
-from ewmcp_scip.search.pruning.binary.mixing import DIAGONAL, row_sum, start_mixing, sweep
+from ewmcp_scip.search.pruning.binary.convex.cholesky import factor_rows
+from ewmcp_scip.search.pruning.binary.convex.mixing import DIAGONAL, row_sum, start_mixing, sweep
+from ewmcp_scip.search.pruning.binary.convex.pairs import adjust_pairs, adopt_pairs, recall_pairs
 from ewmcp_scip.search.pruning.binary.node import (
     FACTORING,
     MIXING,
@@ -22,7 +23,6 @@ from ewmcp_scip.search.pruning.binary.node import (
     row_of,
     spare,
 )
-from ewmcp_scip.search.pruning.binary.pairs import adjust_pairs
 from ewmcp_scip.search.pruning.binary.staging import ROUND_OFF
 from ewmcp_scip.search.storage.dense import Dense
 
@@ -39,12 +39,14 @@ def advance_stage(dense: Dense, stack: BinaryStack, depth: int, wanted: int) -> 
     if stage.phase == MIXING:
         if stage.step == 0:
             start_mixing(stack, depth, wanted)
+            recall_pairs(dense, stack, depth)
         if stage.step % 4 == 0:
-            adjust_pairs(dense, stack, depth)
+            adjust_pairs(stack, depth)
         unrest = sweep(stack, depth, wanted)
         stage.step += 1
         goes_on = is_thorough(stack) and unrest > _SETTLED and stage.step < _MOST_SWEEPS
         if stage.step >= _SWEEPS and stage.step % 4 == 0 and not goes_on:
+            adopt_pairs(stack, depth)
             stage.phase, stage.step, stage.tries = FACTORING, 0, 0
         return
     if stage.step == 0:
