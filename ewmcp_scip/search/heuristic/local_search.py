@@ -1,15 +1,20 @@
 """The local search, which finds heavy cliques early so that the tree search can prune."""
 
+import math
+
 import numpy as np
 
 from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.search.heuristic import exchanges
 from ewmcp_scip.search.heuristic.flips import FLIP_PROGRESS, FlipState, flip_search
-from ewmcp_scip.search.heuristic.tabu import PROGRESS, TabuState, tabu_search
+from ewmcp_scip.search.heuristic.tabu import tabu_search
+from ewmcp_scip.search.heuristic.walk import PROGRESS, TabuState
 from ewmcp_scip.search.preprocessing.prepared import Prepared, words
 from ewmcp_scip.search.preprocessing.scaling import FAR
-from ewmcp_scip.search.storage.dense import Dense
+from ewmcp_scip.search.storage.dense import ANY_SIZE, Dense
 
-_TICKS_PER_WORK = 12
+_TICKS_PER_WORK = 20
+_EXCHANGE = 30_000  # The work between two exchanges, which each take about half as much.
 
 
 class LocalSearch:
@@ -38,19 +43,16 @@ class _SwapSearch:
         self._problem = problem
         graph, rows = problem.graph, problem.limits
         size, width = graph.core_size, words(graph.core_size)
-        gains = np.zeros(64 * width, problem.scale.lane)
-        gains[:size] = graph.own[:size]
         self._state = TabuState(
             np.zeros(1, PROGRESS),
-            np.zeros(problem.most + 1, np.int64),
-            np.zeros(problem.most + 1, np.int64),
+            np.zeros((2, problem.most + 1), np.int64),
             np.zeros(width, np.int64),
-            gains,
-            np.zeros_like(gains),
-            np.zeros(size, np.int64),
-            rows.limits.copy(),
-            self._penalties(),
+            np.zeros((2, 64 * width), problem.scale.lane),
+            np.zeros((2, 64 * width), np.int16),
+            np.zeros((2, size), np.int64),
+            np.array([rows.limits, self._penalties()]),
         )
+        self._state.lanes[0, :size] = graph.own[:size]
         self._progress = self._state.progress[0]
         self._progress["random"], self._progress["best_weight"] = int(seed) % 2**64, -FAR
         # Enough to build a clique of the most vertices twice.
@@ -71,7 +73,7 @@ class _SwapSearch:
             tabu_search(graph, self._problem.limits, self._state, _TICKS_PER_WORK * work)
         if self._progress["best_weight"] == before:
             return None
-        return self._state.best[: self._progress["best_size"]].tolist()
+        return self._state.cliques[1, : self._progress["best_size"]].tolist()
 
 
 class _FlipSearch:
@@ -79,6 +81,7 @@ class _FlipSearch:
 
     def __init__(self, dense: Dense, seed: int) -> None:
         self._dense, (n, width) = dense, dense.weights.shape
+        self._random = np.random.default_rng(seed)
         frozen = np.where(np.arange(width) < n, 0, np.inf)
         typical = dense.magnitude / np.maximum(np.abs(dense.coefficients).sum(axis=1), 1)
         self._state = FlipState(
@@ -88,7 +91,7 @@ class _FlipSearch:
             dense.own.copy(),
             np.zeros(width),
             frozen,
-            np.random.default_rng(seed).random(2 * width),
+            self._random.random(2 * width),
             np.zeros(width),
             dense.limits.copy(),
             typical,
@@ -96,10 +99,24 @@ class _FlipSearch:
         self._progress = self._state.progress[0]
         self._progress["random"], self._progress["best_weight"] = int(seed) % 2**64, -np.inf
         self.first_effort = n * min(n, 200)
+        has_budget = dense.budget >= 0 and dense.size == ANY_SIZE and not len(dense.apart)
+        self._owed = -self.first_effort if has_budget else -math.inf  # To exchanges.
 
     def run(self, work: int) -> list[int] | None:
         before = self._progress["best_weight"]
+        self._owed += work
+        if self._owed > _EXCHANGE + self._dense.weights.size // 50 and before > -np.inf:
+            self._owed = 0
+            self._exchange()
         flip_search(self._dense, self._state, work)
         if self._progress["best_weight"] == before:
             return None
         return np.flatnonzero(self._state.best < 0).tolist()
+
+    def _exchange(self) -> None:
+        dense, n = self._dense, len(self._dense.weights)
+        inside = exchanges.best_exchange(dense, self._state.best[:n] < 0, self._random)
+        weight = dense.own[:n][inside].sum() + dense.weights[np.ix_(inside, inside)].sum() / 2
+        holds = (dense.coefficients[:, :n][:, inside].sum(axis=1) <= dense.limits).all()
+        if holds and weight > self._progress["best_weight"] + 1e-13 * dense.magnitude:
+            self._progress["best_weight"], self._state.best[:n] = weight, np.where(inside, -1, 1)
