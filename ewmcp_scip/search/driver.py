@@ -17,14 +17,17 @@ from ewmcp_scip.search.parallel.threads import SLICE, ParallelSearch
 from ewmcp_scip.search.preprocessing.prepared import Prepared
 from ewmcp_scip.search.preprocessing.rows import Rows
 from ewmcp_scip.search.pruning import RULES
+from ewmcp_scip.search.pruning.coloring.rule import ColoringRule
 from ewmcp_scip.search.pruning.rule import Rule
-from ewmcp_scip.search.race import Race
-from ewmcp_scip.search.shares import Shares
+from ewmcp_scip.search.race import TRIAL, Race, rivals_on
+from ewmcp_scip.search.shares import Pace, Shares
 from ewmcp_scip.search.tree.frontier import Frontier, State
 from ewmcp_scip.search.tree.incumbents import Clique, Incumbents
+from ewmcp_scip.search.tree.worker import LEAST
 
 _HOPELESS = 50  # How many times too long the tree must seem to take.
-_TRIAL = 60_000  # The work that colouring gets before other rules are tried.
+_NEAR_MISS = 500  # The work of scoring a clique that only its rounding made look better.
+_PATIENCE = 500_000  # So much of that is always borne, since other lanes may have to compile.
 
 
 class Search:
@@ -49,7 +52,7 @@ class Search:
         client: Any = None,
         rule: str | None = None,
     ) -> None:
-        self.problem = Prepared(instance, rows, state and state.order)
+        self.problem = Prepared(instance, rows, state and state.order, client is None)
         self.incumbents = Incumbents(self.problem, top, floor)
         self.on_better: Callable[[Clique], None] = lambda clique: None
         self._floor, self._gap = floor, gap
@@ -62,14 +65,15 @@ class Search:
         )
         self._top = top
         self._start = state.frontier if state else Frontier(range(instance.n), [])
-        self._left_at_quarter = len(self._start.roots)
+        self._pace, self._planned = Pace(len(self._start.roots)), 0
         self._other_nodes = state.nodes if state else 0
         self._known = state.bound if state and state.bound is not None else math.inf
         self._race: Race | None = None
         self._dual_bound: DualBound | None = None
-        rule = rule or (state.rule if state and state.rule != "coloring" else None)
-        self._rivals = [] if rule else [r for r in RULES.values() if r.suits(self.problem)][1:]
-        self._use(RULES[rule or "coloring"](self.problem))
+        self._near_misses = 0
+        first = RULES[rule] if rule else RULES[state.rule] if state else ColoringRule
+        self._rivals = rivals_on(self.problem) if first.colors and not rule else []
+        self._use(first(self.problem))
         for vertices in [[], *(state.cliques if state else [])]:
             self.submit(vertices)
 
@@ -114,12 +118,17 @@ class Search:
         return State(order, self.tree.frontier(), cliques, self.bound, self.nodes, self.rule.name)
 
     def open_vertices(self) -> Ints:
-        """Those of the core, of the best clique and of any that may yet be found, ascending."""
+        """Those of the best clique, and of the core and any that may yet be found, ascending."""
+        n, core_size = self.problem.instance.n, self.problem.graph.core_size
+        best = np.array(self.best.vertices if self.best else [], np.int32)
+        if self.done:
+            return best
+        if core_size == n:
+            return np.arange(n)
         roots, tasks = self.tree.frontier()
-        is_open = np.arange(len(self.problem.order)) < max(roots.stop, self.problem.graph.core_size)
+        is_open = np.arange(n) < max(roots.stop, core_size)
         for clique, candidates in tasks:
             is_open[clique + candidates] = True
-        best = np.array(self.best.vertices if self.best else [], np.int32)
         return np.union1d(self.problem.order[is_open], best)
 
     def plan(self, elapsed: float, limit: float) -> bool:
@@ -127,17 +136,18 @@ class Search:
 
         Two rough guesses must agree: the pace of the roots, and how far the bound has come. For
         the last tenth of the time, the first will do. A tree without roots has only the second.
+        Before half of the time it is not given up, but shares equally with the local search.
         """
-        left, shares = len(self.tree.roots), self._shares
-        if elapsed < limit / 4:
-            self._left_at_quarter = left
-        elif elapsed > limit / 2 and shares.hopeless_from is None and self._dual_bound:
-            slow = left > _HOPELESS * (self._left_at_quarter - left + 2)
-            far = self._dual_bound.estimate(self.tree.cutoff) > _HOPELESS * self._work
-            stuck = (
-                self.rule.name != "coloring" and self._dual_bound.closed(self.tree.cutoff) < 0.35
-            )
-            if stuck or (slow and (far or elapsed > 0.9 * limit)):
+        shares, bound, cutoff = self._shares, self._dual_bound, self.tree.cutoff
+        needed = self._pace.seconds_needed(elapsed, len(self.tree.roots))
+        work, self._planned = max(0, self._work - self._planned), self._work
+        if elapsed > limit / 8 and shares.hopeless_from is None and bound:
+            slow = needed > _HOPELESS / 2 * max(limit - elapsed, elapsed)
+            far = bound.estimate(cutoff) > _HOPELESS * self._work
+            stuck = not self.rule.colors and bound.closed(cutoff) < 0.35
+            if elapsed <= limit / 2:
+                shares.in_doubt += work if slow and far else 0
+            elif stuck or (slow and (far or elapsed > 0.9 * limit)):
                 shares.hopeless_from = self._work
         return shares.hopeless_from is not None
 
@@ -153,6 +163,12 @@ class Search:
                 self._raise_cutoff()
                 if self.best and self.best is not before:
                     self.on_better(self.best)
+            else:
+                self._near_misses += 1
+
+    def load(self) -> None:
+        """Load the tree's kernel, or compile it, and do no work."""
+        self.rule.worker().explore(np.zeros(LEAST + 1, np.int64), 0)
 
     def run(self, nodes: float = math.inf, stop: Callable[[], bool] = lambda: False) -> None:
         """Work until done, for about so many more nodes, or until `stop()`. Call again to go on."""
@@ -164,12 +180,14 @@ class Search:
 
         def tree_may_pause() -> bool:
             self._improve()
-            return self.done or over() or self._owed_to_bound() > self._turn
+            return self.done or over() or self._owed_to_bound() > self._turn or self._too_coarse
 
         while self._improve() and not stop():
             pass
         self._choose_rule(over, step)
         while not self.done and not self._rivals and not over():
+            if self._too_coarse:
+                self._refine_scale()
             if self._owed_to_bound() > 0:
                 self._tighten_bound(over)
             if not self.done:
@@ -190,10 +208,22 @@ class Search:
             return begun
         return ParallelSearch(rule, self._start, self._threads, self._found)
 
+    @property
+    def _too_coarse(self) -> bool:
+        wasted = _NEAR_MISS * self._near_misses
+        return self.problem.scale.coarse and wasted > _PATIENCE + self.tree.work
+
+    def _refine_scale(self) -> None:
+        """Go on with what is left of the tree, in wider lanes."""
+        self._start, self._other_nodes = self.tree.frontier(), self.nodes
+        if self._dual_bound:
+            self._known = self.bound
+        self.problem = Prepared(self.problem.instance, self.problem.rows, self.problem.order)
+        self._use(type(self.rule)(self.problem))
+
     def _choose_rule(self, over: Callable[[], bool], step: int) -> None:
-        """Most small problems end within the trial, and never load the other rules."""
         while self._rivals and self._race is None and not self.done and not over():
-            if isinstance(self.tree, ParallelSearch) and self.tree.work < _TRIAL:
+            if isinstance(self.tree, ParallelSearch) and self.tree.work < TRIAL:
                 if self._owed_to_bound() > 0:
                     self._tighten_bound(over)
                 self.tree.advance_alone(step)

@@ -7,12 +7,19 @@ import math
 from collections.abc import Callable, Iterator
 
 from ewmcp_scip.search.parallel.threads import SLICE, ParallelSearch
+from ewmcp_scip.search.preprocessing.prepared import Prepared
+from ewmcp_scip.search.pruning import RULES
 from ewmcp_scip.search.pruning.rule import Rule
-from ewmcp_scip.search.tree.frontier import Frontier
 
+TRIAL = 60_000  # The work that colouring gets first. Most small problems never load its rivals.
 _FAR_BEHIND = 2.5  # A rule whose gap at the root is so many times the least is out.
 _HEATS = 0.7, 0.55, 0.4, 0.25, 0.1  # The shares of that gap that each heat may leave open.
 _DECISIVE = 300_000  # A heat that takes its winner this much work is the last.
+
+
+def rivals_on(problem: Prepared) -> list[type[Rule]]:
+    """The rules that are worth a race against colouring."""
+    return [rule for rule in RULES.values() if not rule.colors and rule.suits(problem)]
 
 
 class Race:
@@ -49,7 +56,7 @@ class Race:
             rivals = [r for r in ranking if self._bounds[r] - self._floor() <= _FAR_BEHIND * gap]
             for share in _HEATS if len(rivals) > 1 and gap < math.inf else ():
                 cutoff = self._floor() + share * gap
-                heat = {rule: self._tree(rule, 1) for rule in rivals}
+                heat = {rule: ParallelSearch.of_all(rule, 1, self._on_found) for rule in rivals}
                 self._heats += heat.values()
                 yield from self._run_heat(list(heat.values()), cutoff)
                 if finished := [rule for rule, tree in heat.items() if tree.done]:
@@ -60,7 +67,8 @@ class Race:
 
     def _bound_roots(self) -> Iterator[None]:
         unknown = [rule for rule, bound in self._bounds.items() if bound == math.inf]
-        self.trees = {rule: self._tree(rule, self._threads) for rule in unknown}
+        for rule in unknown:
+            self.trees[rule] = ParallelSearch.of_all(rule, self._threads, self._on_found)
         while unknown:  # A tree that has its bound goes on slowly: it may finish first.
             rule = min(self.trees, key=lambda r: self.trees[r].work * (1 if r in unknown else 4))
             tree = self.trees[rule]
@@ -83,7 +91,3 @@ class Race:
             if tree.done:
                 return
             yield
-
-    def _tree(self, rule: Rule, threads: int) -> ParallelSearch:
-        whole = Frontier(range(rule.problem.instance.n), [])
-        return ParallelSearch(rule, whole, threads, self._on_found)

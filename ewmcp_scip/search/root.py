@@ -9,7 +9,6 @@ from ewmcp_scip.search.parallel.threads import SLICE, ParallelSearch
 from ewmcp_scip.search.preprocessing.prepared import MOST_DENSE, Prepared
 from ewmcp_scip.search.preprocessing.rows import Rows
 from ewmcp_scip.search.pruning import RULES
-from ewmcp_scip.search.tree.frontier import Frontier
 from ewmcp_scip.search.tree.incumbents import Incumbents
 
 
@@ -19,11 +18,8 @@ def root_bound(instance: Instance, name: str, rows: Rows | None, clock: Clock) -
         raise TooLarge(f"the {name} bound takes {MOST_DENSE:,} vertices, not {instance.n:,}")
     problem = Prepared(instance, rows)
     leaves = Incumbents(problem, 1, -math.inf)  # The rows alone may settle every vertex.
-    tree = ParallelSearch(
-        RULES[name](problem),
-        Frontier(range(instance.n), []),
-        1,
-        lambda members: leaves.submit(problem.order[members].tolist()),
+    tree = ParallelSearch.of_all(
+        RULES[name](problem), 1, lambda members: leaves.submit(problem.order[members].tolist())
     )
     leaves.submit([])
     while not (tree.done or tree.root_bound[1] or clock.expired):

@@ -8,6 +8,8 @@ import pytest
 import ewmcp_scip as ew
 from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.search import Search, local_search, root_bound
+from ewmcp_scip.search.heuristic.exchanges import best_exchange
+from ewmcp_scip.search.preprocessing.prepared import Prepared
 from tests.search.oracles import feasible_cliques, solved
 from tests.search.rules import check_large, check_small, large_case, limited, small_case
 from tests.support import random_instance
@@ -97,3 +99,13 @@ def test_a_checkpoint_of_the_convex_rule_is_version_2_and_resumes(tmp_path):
     assert 2 in versions
     assert [each.weight for each in results[-1].top] == [each.weight for each in whole.top]
     assert all(result.bound >= whole.weight for result in results)
+
+
+def test_an_exchange_of_several_vertices_fills_a_budget():
+    """Only two members for three others gains anything, and the budget is then met exactly."""
+    n, costs = 30, np.array([30] * 10 + [20] * 3 + [31] * 17, float)
+    own = np.array([100] * 10 + [70] * 3 + [90] * 17, float)
+    instance = ew.Instance.from_edges(range(n), *np.triu_indices(n, 1), np.zeros(435), own)
+    problem = Prepared(instance, limited(n, costs, -math.inf, 300))
+    inside = best_exchange(problem.dense, problem.order < 10, np.random.default_rng(0))
+    assert (own[problem.order[inside]].sum(), costs[problem.order[inside]].sum()) == (1010, 300)

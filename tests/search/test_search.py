@@ -153,3 +153,44 @@ def test_the_local_search_alone_finds_small_optima_and_keeps_rows():
         clique = local_search(instance, three, seed)
         assert len(clique.vertices) == 3
         assert clique.weight == weigh(instance, clique.vertices)
+
+
+@pytest.mark.parametrize("sigma", [2.0, 2.5])
+def test_skewed_weights_get_narrow_lanes_and_the_same_optimum(sigma):
+    coarse = 0
+    for seed in range(12):
+        tails, heads, _ = random_instance(seed, 90, 0.4).edges()
+        weights = np.ceil(300 * np.random.default_rng(seed).lognormal(0, sigma, len(tails)))
+        instance = Instance.from_edges(range(90), tails, heads, weights)
+        search = solved(instance, threads=1 + seed % 2)
+        coarse += search.problem.scale.coarse
+        assert search.best.weight == search.bound == brute_force(instance)
+    assert coarse >= 6
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_coarse_scale_is_given_up_when_light_edges_decide(threads):
+    """A heavy core, and 2**14 ways to extend it that rounding cannot tell apart."""
+    rng, core, pairs = np.random.default_rng(0), 12, 14
+    tails, heads = np.triu_indices(core + 2 * pairs, 1)
+    kept = (tails < core) | (heads != tails + pairs)
+    tails, heads = tails[kept], heads[kept]
+    weights = np.where(heads < core, rng.integers(10**5, 10**6, len(tails)), heads * tails % 9)
+    instance = Instance.from_edges(range(core + 2 * pairs), tails, heads, weights)
+    search = Search(instance, threads=threads)
+    assert search.problem.scale.coarse
+    search.run()
+    assert search.problem.scale.whole
+    second = np.arange(2**pairs)[:, None] >> np.arange(pairs) & 1
+    x, matrix = np.c_[np.ones((2**pairs, core)), 1 - second, second], np.zeros((instance.n,) * 2)
+    matrix[tails, heads] = weights
+    assert search.best.weight == search.bound == ((x @ matrix) * x).sum(axis=1).max()
+
+
+def test_the_local_search_finds_a_clique_planted_among_vertices_of_low_degree():
+    rng, n, size = np.random.default_rng(0), 300, 21
+    tails, heads = np.triu_indices(n, 1)
+    chance = np.select([heads < size, tails < size], [1.0, 0.57], 0.65)
+    kept = rng.random(len(tails)) < chance
+    instance = Instance.from_edges(range(n), tails[kept], heads[kept], 100 + heads[kept] % 3)
+    assert set(local_search(instance, effort=50).vertices) >= set(range(size))

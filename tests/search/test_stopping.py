@@ -86,6 +86,16 @@ def test_only_a_hopeless_tree_is_given_up():
     assert hard.plan(elapsed=1, limit=1.9)
 
 
+def test_a_doubtful_tree_shares_equally_with_the_local_search():
+    def local_work(limit):
+        search = Search(random_instance(0, 400, 0.9))
+        search.run(stop=lambda: search.tree.work > 3 * 10**6)
+        search.run(nodes=10**6, stop=lambda: search.plan(elapsed=1, limit=limit))
+        return search._local_search.work / search.tree.work
+
+    assert local_work(math.inf) < 0.1 < 0.4 < local_work(3)
+
+
 def test_the_last_tenth_goes_to_the_bound_if_no_root_gets_finished():
     search = without_local_search(random_instance(0, 400, 0.9))
     search.run(nodes=3 * 10**6)

@@ -7,6 +7,7 @@ away part of its stack.
 import threading
 from collections import deque
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 
@@ -48,6 +49,11 @@ class ParallelSearch:
         self._error: BaseException | None = None
         self.restart(frontier)
 
+    @classmethod
+    def of_all(cls, rule: Rule, threads: int, on_found: Callable[[list[int]], object]) -> Self:
+        """The tree of the whole problem."""
+        return cls(rule, Frontier(range(rule.problem.instance.n), []), threads, on_found)
+
     def restart(self, frontier: Frontier) -> None:
         """Take on new work, once the last is done."""
         frontier = self._rule.adopt(frontier)
@@ -67,13 +73,16 @@ class ParallelSearch:
 
     @cutoff.setter
     def cutoff(self, cutoff: int) -> None:
-        self._shared[CUTOFF], self._least[0] = cutoff, self._rule.problem.scale.least(cutoff)
+        self._aim(cutoff, -np.inf)
 
     def require(self, floor: float) -> None:
         """Look only for cliques heavier than this. A rule in floats can be exact about it."""
-        scale = self._rule.problem.scale
-        self._shared[CUTOFF] = cutoff = scale.cutoff(floor)
-        self._least[0] = scale.least(cutoff, floor)
+        self._aim(self._rule.problem.scale.cutoff(floor), floor)
+
+    def _aim(self, cutoff: int, floor: float) -> None:
+        self._shared[CUTOFF] = cutoff
+        if not self._rule.colors:
+            self._least[0] = self._rule.problem.scale.least(cutoff, floor)
 
     @property
     def root_bound(self) -> tuple[float, bool]:

@@ -30,7 +30,7 @@ from ewmcp_scip.search.preprocessing.scaling import choose_scale
 from ewmcp_scip.search.storage.dense import Dense
 from ewmcp_scip.search.storage.graph import Graph
 from ewmcp_scip.search.storage.layout import allocate, matrix_bytes
-from ewmcp_scip.search.storage.subgraphs import build_core
+from ewmcp_scip.search.storage.subgraphs import blank_marks, build_core
 
 _SPARSE_CORE = 1024
 _DENSE_CORE = MOST_DENSE = 4096
@@ -41,7 +41,14 @@ _COLORS_PER_VERTEX = 0.3  # From here on, colouring has little to say.
 class Prepared:
     """Read by all threads and changed by none. Vertex v here is `order[v]` of the instance."""
 
-    def __init__(self, instance: Instance, rows: Rows | None, order: Ints | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        rows: Rows | None,
+        order: Ints | None = None,
+        may_be_coarse: bool = False,
+    ) -> None:
+        """A coarse scale is quick, but whoever allows it must be ready to give it up."""
         self.instance, self.rows = instance, rows
         dense = 16 * instance.m > instance.n**2
         self.order = (
@@ -67,6 +74,7 @@ class Prepared:
             own,
             instance.integral,
             may_be_empty,
+            may_be_coarse and not self.is_nearly_complete,
         )
         costless = (self._true_limits.coefficients <= 0).all(axis=0)
         harmless = (ordered.lightest >= 0) & (own >= 0) & costless
@@ -81,7 +89,7 @@ class Prepared:
         self.graph = Graph(
             ordered.starts, ordered.earlier, *weights, harmless, core, core_size, self.scale.lane(0)
         )
-        build_core(self.graph, np.zeros(instance.n, np.int32))
+        build_core(self.graph, blank_marks(instance.n))
 
     def recipe(self) -> tuple[Instance, Rows | None, Ints]:
         """What another process needs for the same problem. The user's labels stay here."""

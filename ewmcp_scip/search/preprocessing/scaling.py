@@ -37,6 +37,7 @@ class Scale:
     noise: Fraction = Fraction(0)  # The round-off that terms which cancel can leave in a sum.
     lightest: float = -math.inf  # Lighter weights are raised to this.
     shift: int = 0  # The units that were added to every clique of the one size that is wanted.
+    coarse: bool = False  # Only the heaviest weights keep their differences.
 
     def units(self, weights: Floats) -> Ints:
         if self.lightest > -math.inf:
@@ -89,13 +90,15 @@ def round_up(values: Floats, unit: Floats | float) -> Floats:
     return units
 
 
-def choose_scale(graph: Ordered, own: Floats, integral: bool, may_be_empty: bool) -> Scale:
+def choose_scale(
+    graph: Ordered, own: Floats, integral: bool, may_be_empty: bool, may_be_coarse: bool
+) -> Scale:
     """Very negative weights are raised, where they would take the others' precision.
 
     No bound falls by that. And a clique with a raised weight is still no better than one of its
     parts, so the search loses little, unless rows forbid the empty clique.
     """
-    scale = _fit(graph, own, integral)
+    scale = _fit(graph, own, integral, may_be_coarse)
     if scale.whole or not may_be_empty:
         return scale
     heaviest = max(float(w.max(initial=0)) for w in (graph.weights, own))
@@ -108,10 +111,11 @@ def choose_scale(graph: Ordered, own: Floats, integral: bool, may_be_empty: bool
     raised = graph._replace(
         weights=np.maximum(graph.weights, lightest), largest=np.minimum(graph.largest, -lightest)
     )
-    return replace(_fit(raised, np.maximum(own, lightest), integral), lightest=lightest)
+    scale = _fit(raised, np.maximum(own, lightest), integral, may_be_coarse)
+    return replace(scale, lightest=lightest)
 
 
-def _fit(graph: Ordered, own: Floats, integral: bool) -> Scale:
+def _fit(graph: Ordered, own: Floats, integral: bool, may_be_coarse: bool) -> Scale:
     sample = np.concatenate([w[:: len(w) // _SAMPLE + 1] for w in (graph.weights, own)])
     sample = np.sort(sample[sample != 0])
     divisor, error = _common_divisor(sample, graph.weights, own, integral)
@@ -122,6 +126,8 @@ def _fit(graph: Ordered, own: Floats, integral: bool) -> Scale:
         unit = _power_of_two(max(finest, _SMALLEST))
         if lane is np.int64 or _rounds_well(sample, float(unit)):
             break
+        if may_be_coarse and lane is np.int16 and _tail_rounds_well(sample, float(unit)):
+            return Scale(lane, unit, False, integral, coarse=True)
     return Scale(lane, unit, False, integral)
 
 
@@ -157,6 +163,12 @@ def _rounds_well(sample: Floats, unit: float) -> bool:
     typical = np.sort(np.abs(sample))[len(sample) // 2]
     few_ties = np.count_nonzero(np.diff(sample)) >= len(sample) // 4
     return bool(few_ties and min(spread, typical) >= _LEVELS * unit)
+
+
+def _tail_rounds_well(sample: Floats, unit: float) -> bool:
+    """Among skewed weights the heaviest hundredth decides the bounds, and mostly the cliques."""
+    tail = sample[99 * len(sample) // 100 - 1 :][:2]
+    return bool(len(sample) >= 100 and tail[0] < tail[1] and tail[0] >= _LEVELS * unit)
 
 
 def _cancelling(graph: Ordered, own: Floats) -> Fraction:

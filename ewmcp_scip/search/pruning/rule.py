@@ -11,6 +11,7 @@ class Rule(Protocol):
     """A way to bound nodes and to branch. Threads, checkpoints and clusters serve every rule."""
 
     name: ClassVar[str]
+    colors: ClassVar[bool]  # Then its tree has a root for each vertex, and the hybrid bound helps.
     problem: Prepared
 
     def __init__(self, problem: Prepared) -> None: ...

@@ -5,7 +5,16 @@ import numpy as np
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.jit import inline, lean_kernel, subroutine
 from ewmcp_scip.runtime.simd.bits import count
-from ewmcp_scip.runtime.simd.pointers import Pointer, keep_loops_plain, pointer, size_of, skip
+from ewmcp_scip.runtime.simd.pointers import (
+    Pointer,
+    keep_loops_plain,
+    pointer,
+    prefetch,
+    row_of,
+    size_of,
+    skip,
+    start_of,
+)
 from ewmcp_scip.runtime.simd.shuffle import can_shuffle, shuffle
 from ewmcp_scip.runtime.simd.vectors import Lane, at_least, highest, load, no_edge, splat, store
 from ewmcp_scip.search.storage.graph import Graph
@@ -15,49 +24,59 @@ from ewmcp_scip.search.storage.layout import (
     above,
     apart_from,
     fill,
+    flip,
     list_members,
     matrix_at,
     matrix_bytes,
     node_at,
-    node_bytes,
     weights_of,
 )
 
-_WIDEST_SHUFFLE = 24  # Words. From wider rows it is quicker to pick one lane at a time.
+# In words, times the square of a lane's bytes. From wider rows single lanes are picked sooner.
+_WIDEST_SHUFFLE = 128
 
 
 @lean_kernel
-def build_core(graph: Graph, places: Ints) -> None:
+def build_core(graph: Graph, marks: Ints) -> None:
     matrix = matrix_at(graph.core, (graph.core_size + 63) >> 6, graph.lane)
     for v in range(graph.core_size):
         matrix.names[v] = v
-    assemble(graph, matrix, graph.core_size, pointer(places.ctypes.data, np.int32))
+    assemble(graph, matrix, graph.core_size, marks)
+
+
+def blank_marks(n: int) -> Ints:
+    """For `assemble`: whether a vertex is in the matrix, and then each one's place there."""
+    return np.zeros((2, n), np.int32)
 
 
 @subroutine
-def assemble(graph: Graph, matrix: Matrix, size: int, places: Pointer) -> int:
-    """Fill in a matrix whose names are set, and return the number of edges looked at.
-
-    `places` has a zero for each vertex of the graph, before and after.
-    """
+def assemble(graph: Graph, matrix: Matrix, size: int, marks: Ints) -> int:
+    """Fill in a matrix whose names are set, and return the number of edges looked at."""
+    inside, places = row_of(marks, 0), row_of(marks, 1)
+    starts, earlier = start_of(graph.starts), start_of(graph.earlier)
+    weights = start_of(graph.weights)
     nothing = splat(no_edge(graph.lane), load(matrix.weights, size))
     for v in range(size):
-        places[matrix.names[v]] = v + 1
+        inside[matrix.names[v]], places[matrix.names[v]] = 1, v
         for word in range(matrix.words):
             store(skip(weights_of(matrix, v), 64 * word), nothing)
     seen, hits = 0, matrix.apart  # Scratch, until the non-edges are marked.
     for v in range(size):
-        start, end = graph.starts[matrix.names[v]], graph.starts[matrix.names[v] + 1]
+        ahead = starts[matrix.names[min(v + 2, size - 1)]]
+        for line in range(4):
+            prefetch(skip(earlier, ahead + 16 * line))
+            prefetch(skip(weights, ahead + 32 * line))
+        start, end = starts[matrix.names[v]], starts[matrix.names[v] + 1]
         seen += end - start
         found = 0
         for entry in range(start, end):  # No branch: it would often be mispredicted.
             hits[found] = entry
-            found += places[np.uint32(graph.earlier[np.uint64(entry)])] > 0
+            found += inside[earlier[entry]]
         for i in range(found):
-            u = places[graph.earlier[hits[i]]] - 1
-            weights_of(matrix, v)[u] = weights_of(matrix, u)[v] = graph.weights[hits[i]]
+            u = places[earlier[hits[i]]]
+            weights_of(matrix, v)[u] = weights_of(matrix, u)[v] = weights[hits[i]]
     for v in range(size):
-        places[matrix.names[v]] = 0
+        inside[matrix.names[v]] = 0
     _mark_non_edges(matrix, size, graph.lane)
     return seen
 
@@ -87,34 +106,44 @@ def condense(frame: Frame, size: int, lane: Lane) -> None:
     frame.node = frame.matrix + matrix_bytes(words, size_of(lane))
     frame.words = words
     new, node = matrix_at(frame.matrix, words, lane), node_at(frame.node, words, lane)
-    picks = pointer(frame.node + node_bytes(words, size_of(lane)), np.int16)
-    keys = frame.node + node_bytes(words, size_of(lane)) + 256 * words
+    scratch = above(frame, lane)
+    picks, keys = pointer(scratch, lane), scratch + 1024 * words
     if size <= 256:
         _sort_by_degree(old, old_node.candidates, size, picks, pointer(keys, np.int16), 8)
     else:
         _sort_by_degree(old, old_node.candidates, size, picks, pointer(keys, np.int32), 15)
-    if can_shuffle(old.weights) and old.words <= _WIDEST_SHUFFLE:
-        _shuffle_rows(old, new, picks, size)
+    if can_shuffle(lane) and old.words * size_of(lane) ** 2 <= _WIDEST_SHUFFLE:
+        _shuffle_rows(old, new, picks, size, pointer(keys, np.int64), lane)
     else:
         _gather_rows(old, new, picks, size)
+        _mark_non_edges(new, size, lane)
     for v in range(size):
         new.names[v], node.offsets[v] = old.names[picks[v]], old_node.offsets[picks[v]]
-    _mark_non_edges(new, size, lane)
     fill(node.candidates, words, size)
 
 
 @inline
-def _shuffle_rows(old: Matrix, new: Matrix, picks: Pointer, size: int) -> None:
+def _shuffle_rows(
+    old: Matrix, new: Matrix, picks: Pointer, size: int, sets: Pointer, lane: Lane
+) -> None:
     """Lanes from `size` on may hold anything: no set ever has them."""
+    span = 128 // size_of(lane)  # The lanes that one shuffle picks from.
     for target in range(new.words):
         wanted = load(skip(picks, 64 * target), target)
-        rest = -1 if size >= 64 * (target + 1) else (1 << (size & 63)) - 1
-        for source in range(old.words):
-            lanes = rest & at_least(splat(64 * source + 63, wanted), wanted)
-            rest ^= lanes
-            for v in range(size if lanes else 0):
-                block = skip(weights_of(old, picks[v]), 64 * source)
-                shuffle(skip(weights_of(new, v), 64 * target), block, wanted, lanes)
+        rest, sources = -1 if size >= 64 * (target + 1) else (1 << (size & 63)) - 1, 0
+        while rest:
+            sets[sources] = rest & at_least(splat(span * sources + span - 1, wanted), wanted)
+            rest ^= sets[sources]
+            sources += 1
+        for v in range(size):
+            source = weights_of(old, picks[v])
+            block = shuffle(wanted, source, sets)
+            for i in range(1, sources):
+                block = shuffle(block, skip(source, span * i), skip(sets, i))
+            store(skip(weights_of(new, v), 64 * target), block)
+            apart_from(new, v)[target] = at_least(splat(no_edge(lane), block), block)
+    for v in range(size):
+        flip(apart_from(new, v), v)
 
 
 @inline
@@ -136,10 +165,11 @@ def _sort_by_degree(
     last_block = skip(keys, 64 * (words - 1))
     store(last_block, splat(highest(keys[0]), load(last_block, size)))
     for i in range(size):
-        keys[i] = i - 2**15
-    for word in range(matrix.words):
-        for i in range(size if candidates[word] else 0):
-            keys[i] += count(apart_from(matrix, vertices[i])[word] & candidates[word]) << shift
+        apart = apart_from(matrix, vertices[i])
+        missing = count(apart[0] & candidates[0])
+        for word in range(1, matrix.words):
+            missing += count(apart[word] & candidates[word])
+        keys[i] = (missing << shift) + i - 2**15
     for i in range(size):
         place = 0
         for word in range(words):

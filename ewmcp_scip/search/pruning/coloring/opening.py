@@ -1,11 +1,9 @@
 """The bottom of a stack: a matrix, and a node whose one branch leads to a root or a task."""
 
-import numpy as np
-
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.bits import last
-from ewmcp_scip.runtime.simd.pointers import count_down, pointer, size_of
+from ewmcp_scip.runtime.simd.pointers import count_down, size_of
 from ewmcp_scip.runtime.simd.vectors import Lane
 from ewmcp_scip.search.pruning.coloring.stack import Stack
 from ewmcp_scip.search.storage.graph import Graph
@@ -47,7 +45,7 @@ def _assemble_task(graph: Graph, stack: Stack, size: int) -> None:
     matrix = matrix_at(frame.matrix, frame.words, graph.lane)
     for v in range(size):
         matrix.names[v] = stack.task[v]
-    state.work += assemble(graph, matrix, size, pointer(stack.places.ctypes.data, np.int32)) // 64
+    state.work += assemble(graph, matrix, size, stack.marks) // 64
 
 
 @inline

@@ -12,6 +12,8 @@ meets it. Both maxima start at 0, which stands for a class that the clique does 
 Saturation is harmless. A true `sigma` fits a lane, and a saturated `upper` makes a branch.
 """
 
+import numpy as np
+
 from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.bits import (
     Set,
@@ -23,7 +25,7 @@ from ewmcp_scip.runtime.simd.bits import (
     store_set,
     words_of,
 )
-from ewmcp_scip.runtime.simd.pointers import Pointer, keep_loops_plain, pointer, skip
+from ewmcp_scip.runtime.simd.pointers import keep_loops_plain, opaque, pointer, size_of, skip
 from ewmcp_scip.runtime.simd.vectors import (
     Lane,
     add,
@@ -41,10 +43,13 @@ from ewmcp_scip.search.storage.layout import (
     Frame,
     above,
     apart_from,
+    flip,
     matrix_at,
     node_at,
     weights_of,
 )
+
+_FEW_WORDS = 2  # Wider nodes have registers for one set and a class's maxima, and no more.
 
 
 @inline
@@ -87,9 +92,11 @@ def _color_here(frame: Frame, need: int, lane: Lane, plan_size: int, empty: Set)
     uncolored, sigma = load_set(node.candidates, empty), load(node.offsets, empty)
     excess = min(need - min(need, highest(lane)), 2**15 - 1)  # A narrow lane's negative half.
     upper, need = add(sigma, splat(-excess, sigma)), need - excess
-    branches, classes = empty, 0
+    classes, is_wide = 0, words_of(empty) > _FEW_WORDS
+    left = pointer(above(frame, lane) + 128 * words_of(empty) * size_of(lane), np.int64)
+    store_set(node.branches, empty)
     while uncolored:
-        free = before = uncolored
+        free = uncolored
         if classes < plan_size:
             free &= load_set(planned(frame, classes, lane), empty)
             if not free:  # The limit is reached, and the rest of the plan is of no use.
@@ -97,37 +104,37 @@ def _color_here(frame: Frame, need: int, lane: Lane, plan_size: int, empty: Set)
                 continue
         store(sigma_of, sigma)
         store(upper_of, upper)
+        if is_wide:
+            store_set(left, uncolored)
         edge = gain = splat(0, sigma)
+        limit, heaviest = min(need, highest(lane)), 0
         while free:
             u = first(free)
             # Asking at each pick, and not after each class, lets the sets run ahead of the sums.
-            if upper_of[u] >= min(need, highest(lane)):
-                over = at_least(upper, splat(upper_of[u], upper)) & uncolored
-                branches |= over
+            if upper_of[u] >= limit:
+                uncolored = load_set(left, empty) if is_wide else uncolored
+                over = at_least(load(upper_of, empty), splat(opaque(limit), upper)) & uncolored
+                store_set(node.branches, load_set(node.branches, empty) | over)
                 uncolored ^= over
-                before ^= over
                 free &= uncolored
+                if is_wide:
+                    store_set(left, uncolored)
                 continue
-            uncolored ^= only_first(free)
+            if is_wide:
+                flip(left, u)
+            else:
+                uncolored ^= only_first(free)
             free &= load_set(apart_from(matrix, u), empty)
-            row = load(weights_of(matrix, u), empty)
+            row, heaviest = load(weights_of(matrix, u), empty), max(heaviest, sigma_of[u])
             edge = maximum(edge, row)
             gain = maximum(gain, add(row, splat(sigma_of[u], row)))
-        if need > highest(lane):  # Lowering both sides keeps `upper` within a lane.
-            heaviest = _heaviest(before ^ uncolored, sigma_of)
+        if is_wide:
+            uncolored = load_set(left, empty)
+            sigma, upper = load(sigma_of, empty), load(upper_of, empty)
+        if need > limit:  # Lowering both sides keeps `upper` within a lane.
             gain = add(gain, splat(-heaviest, gain))
             need -= heaviest
         sigma, upper = add(sigma, edge), add(upper, gain)
         classes += 1
-    store_set(node.branches, branches)
     frame.classes = classes
-    return count(branches)
-
-
-@inline
-def _heaviest(members: Set, sigma_of: Pointer) -> int:
-    most = 0
-    while members:
-        most = max(most, sigma_of[first(members)])
-        members ^= only_first(members)
-    return most
+    return count(load_set(node.branches, empty))

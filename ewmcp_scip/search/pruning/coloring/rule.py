@@ -9,6 +9,7 @@ from ewmcp_scip.search.tree.frontier import Frontier
 
 class ColoringRule:
     name: ClassVar[str] = "coloring"
+    colors: ClassVar[bool] = True
 
     def __init__(self, problem: Prepared) -> None:
         self.problem = problem

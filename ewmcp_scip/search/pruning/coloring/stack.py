@@ -26,4 +26,4 @@ class Stack(NamedTuple):
     frames: Any  # A record of FRAME for each depth.
     slacks: Floats  # Of each side row, at each depth.
     task: Ints  # Candidates, then the forced vertices.
-    places: Ints  # For `assemble`.
+    marks: Ints  # For `assemble`.

@@ -22,6 +22,7 @@ from ewmcp_scip.search.storage.layout import (
     scratch_bytes,
     unshared,
 )
+from ewmcp_scip.search.storage.subgraphs import blank_marks
 from ewmcp_scip.search.tree.frontier import Task
 
 # A planned node takes over twice the time, which is repaid from about this many classes.
@@ -41,7 +42,7 @@ class ColoringWorker:
             unshared(depths, FRAME),
             np.tile(problem.limits.limits, (depths, 1)),
             np.zeros(problem.span, np.int32),
-            np.zeros(problem.instance.n, np.int32),
+            blank_marks(problem.instance.n),
         )
         self._state = state = self._stack.state[0]
         self._stack.frames["many"] = _MANY_CLASSES
