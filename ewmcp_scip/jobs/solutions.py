@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from functools import cached_property
@@ -9,11 +10,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.text.decoding import decode
 from ewmcp_scip.instance import Instance, Weight
 from ewmcp_scip.jobs.result import Result
 from ewmcp_scip.runtime.files import PathLike, write_whole
 
 _FORMAT, _VERSION = "ewmcp-solution", 1
+_BLANK = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"  # With the marks of all encodings.
+_COMMENT = re.compile(r"\A(\s*(//|#).*\n)+(?=\s*\{)")  # Above JSON. Labels may begin so.
 
 
 class Claim(NamedTuple):
@@ -59,13 +63,11 @@ def read_solution(path: PathLike, finder: LabelFinder) -> list[Claim]:
     """The file's clique, followed by its top cliques if it has any."""
     try:
         data = Path(path).read_bytes()
-        text = data.decode(json.detect_encoding(data))
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
-    except UnicodeError:
-        raise InputError(f"{path}: this is neither UTF-8 nor UTF-16; save it as UTF-8") from None
-    if not text.strip():
+    if not data.strip(_BLANK):
         raise InputError(f"{path}: the file is empty; write [] for the empty clique")
+    text = _COMMENT.sub("", decode(str(path), data).data.decode(), count=1)
     try:
         content = json.loads(text) if text.lstrip()[0] in "[{" else None
     except (ValueError, RecursionError) as error:

@@ -78,6 +78,8 @@ def test_the_sample_solution_of_version_1_checks():
         (b'\xef\xbb\xbf["4", 5]', 0, "weight 3"),
         (b"[4.0, 5.0, 6.0]", 0, "weight 13"),
         (b"[]", 0, "weight 0"),
+        (b'```json\n{"clique": [4, 5, 6]}\n```\n', 0, "weight 13"),
+        (b'// the best\n{"clique": [4, 5, 6], "by": "Jos\xe9"}', 0, "weight 13"),
         (b"1 4", 1, "1 and 4 are not adjacent"),
         (b'{"clique": [4, 5, 6], "weight": 14}', 1, "weighs 13, not 14"),
         (b'{"clique": [4], "top": [{"clique": [1, 9]}]}', 1, "not adjacent"),
