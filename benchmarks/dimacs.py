@@ -13,7 +13,7 @@ def published(shared: Path, table: str) -> dict[str, dict[str, str]]:
 
 
 def path_of(shared: Path, name: str) -> Path | None:
-    return next((shared / "data" / "dimacs").glob(f"{name}.clq*"), None)
+    return next((shared / "data").glob(f"[do]*/{name}.clq*"), None)  # In dimacs or open.
 
 
 def read(shared: Path, name: str) -> ew.Instance:

@@ -74,7 +74,8 @@ def test_mypy_sees_the_signatures_in_the_wheel(site, tmp_path):
 
 def test_a_read_only_wheel_compiles_once_into_the_users_cache(site, tmp_path):
     assert (site / "ewmcp_scip" / "studies" / "known_optima.csv").exists()
-    first, second = (run_installed(site, tmp_path / "home", "solve", EXAMPLE) for _ in range(2))
+    solve = "solve", EXAMPLE, "--threads", 2
+    first, second = (run_installed(site, tmp_path / "home", *solve) for _ in range(2))
     assert json.loads(first.stdout)["weight"] == json.loads(second.stdout)["weight"] == 13
     assert NOTICE in first.stderr
     assert NOTICE not in second.stderr

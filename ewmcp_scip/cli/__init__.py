@@ -12,7 +12,18 @@ from typing import Annotated, Any
 import typer
 
 from ewmcp_scip import __version__
-from ewmcp_scip.cli import bounds, check, compare, convert, export, generate, optimize, solve, study
+from ewmcp_scip.cli import (
+    bounds,
+    check,
+    compare,
+    compile,
+    convert,
+    export,
+    generate,
+    optimize,
+    solve,
+    study,
+)
 from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.runtime.clock import compilation
 
@@ -27,7 +38,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for _module in (solve, optimize, bounds, compare, check, study, generate, convert, export):
+for _module in (solve, optimize, bounds, compare, check, study, generate, convert, export, compile):
     app.command(_module.__name__.rpartition(".")[2])(_module.command)
 
 

@@ -1,5 +1,6 @@
 """The compact formulation: x, one weight variable, and a handler that ties them together."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ewmcp_scip.formulations.formulation import (
 from ewmcp_scip.formulations.sealing import Sealed
 from ewmcp_scip.formulations.submitting import submit
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance.graph import induced_edges
 from ewmcp_scip.runtime.arrays import Bools, Floats
 
 Reply = dict[str, Any]
@@ -60,6 +62,11 @@ def compatible(instance: Instance, chosen: Bools) -> Bools:
     for vertex in np.flatnonzero(chosen).tolist():
         count[instance.neighbors(vertex)] += 1
     return count == np.count_nonzero(chosen)
+
+
+def is_clique(instance: Instance, chosen: Bools) -> bool:
+    (members,) = chosen.nonzero()
+    return len(induced_edges(instance, members.astype(np.int32))) == math.comb(len(members), 2)
 
 
 class CliqueHandler(Sealed):
@@ -130,7 +137,7 @@ class CliqueHandler(Sealed):
 
     def _holds(self, solution: Solution | None) -> bool:
         chosen = self._chosen(solution)
-        if not compatible(self.instance, chosen)[chosen].all():
+        if not is_clique(self.instance, chosen):
             return False
         weight = weight_of(self.instance, chosen)
         return abs(self.model.getSolVal(solution, self.w) - weight) <= self._tolerance(weight)
@@ -154,7 +161,7 @@ class CliqueHandler(Sealed):
 
     def _try_with_true_weight(self, solution: Solution | None, chosen: Bools) -> None:
         """Where the weight hardly matters, this saves branching until every x is fixed."""
-        if compatible(self.instance, chosen)[chosen].all():
+        if is_clique(self.instance, chosen):
             variables = self.model.getVars()
             values = [(v, self.model.getSolVal(solution, v)) for v in variables if v is not self.w]
             submit(self.model, [*values, (self.w, weight_of(self.instance, chosen))])

@@ -69,7 +69,7 @@ def is_binary(variable: Variable) -> bool:
 
 def weight_of(instance: Instance, chosen: Bools) -> float:
     """The weight of the chosen vertices and of the edges between them."""
-    return float(induced_weight(instance, np.flatnonzero(chosen)))
+    return float(induced_weight(instance, chosen.nonzero()[0]))
 
 
 def weight_range(model: Model, instance: Instance) -> tuple[float, float]:

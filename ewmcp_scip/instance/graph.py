@@ -1,9 +1,11 @@
 """One validated, immutable graph with weights and the user's labels."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +16,8 @@ from ewmcp_scip.instance.weights import TOO_HEAVY, as_weights
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
 Weight = int | float
+
+_FEW = 12  # Up to so many vertices, a loop over their pairs is quicker than calls of NumPy.
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,12 +122,12 @@ class Instance:
     @property
     def degrees(self) -> Ints:
         """The degree of each vertex."""
-        return np.diff(self.indptr)
+        return self.indptr[1:] - self.indptr[:-1]
 
     @cached_property
     def integral(self) -> bool:
         """Whether every weight is a whole number."""
-        return all(np.array_equal(w, np.rint(w)) for w in (self.weights, self.vertex_weights))
+        return all((w == np.rint(w)).all() for w in (self.weights, self.vertex_weights))
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
@@ -224,12 +228,25 @@ def all_rules(instance: Instance) -> list[LinearRule]:
 
 
 def induced_weight(instance: Instance, vertices: ArrayLike) -> Weight:
-    """The weight of ascending `vertices` and the edges between them. No whole row is read."""
+    """The weight of ascending `vertices` and the edges between them."""
     members = np.asarray(vertices, np.int32)
-    parts = [instance.vertex_weights[members]]
+    terms = instance.vertex_weights[members], instance.weights[induced_edges(instance, members)]
+    return instance.total(np.concatenate(terms))
+
+
+def induced_edges(instance: Instance, members: Ints) -> Ints:
+    """An entry for each edge between ascending vertices. No whole row is read."""
+    starts, heads = instance.indptr.data, instance.indices
+    if len(members) <= _FEW:
+        row, found = heads.data, []
+        for u, v in combinations(members.tolist(), 2):
+            place = bisect_left(row, v, starts[u], starts[u + 1])
+            if place < starts[u + 1] and row[place] == v:
+                found.append(place)
+        return np.array(found, np.int64)
+    parts = []
     for count, vertex in enumerate(members.tolist()):
         neighbors, earlier = instance.neighbors(vertex), members[:count]
         places = neighbors.searchsorted(earlier)
-        adjacent = neighbors.searchsorted(earlier, "right") > places
-        parts.append(instance.weights[instance.indptr[vertex] + places[adjacent]])
-    return instance.total(np.concatenate(parts))
+        parts.append(starts[vertex] + places[neighbors.searchsorted(earlier, "right") > places])
+    return np.concatenate(parts)

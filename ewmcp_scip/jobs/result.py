@@ -37,7 +37,7 @@ class Result:
         bound: No clique that meets them weighs more. It is None if there is no such clique.
         clique: The labels of its vertices.
         nodes: The size of the search tree.
-        seconds: The time taken, without compilation.
+        seconds: The time taken, without compiling and loading kernels.
         top: The heaviest cliques, the best first, if `top` was asked for.
 
     Examples:

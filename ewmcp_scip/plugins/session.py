@@ -21,7 +21,6 @@ from ewmcp_scip.plugins.member import Member
 from ewmcp_scip.plugins.race.referee import ModelRace, Referee
 from ewmcp_scip.plugins.race.schedule import Runner
 from ewmcp_scip.plugins.race.turns import RivalTurn
-from ewmcp_scip.plugins.scip.anchor import Anchor
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.plugins.scip.private import complete
 from ewmcp_scip.plugins.scip.tuning import Tuning, plugin_kinds
@@ -49,7 +48,6 @@ class Session(Eventhdlr):
         self.referee.before_presolve = self._submit_starts
         self.runners: list[Runner] = []  # Of the latest solve's race.
         self.is_ours = False  # No user can change the model during a solve.
-        self._anchor = Anchor(model)
         self._is_twin = False
         self._numbers = itertools.count(1)
         self._solving: Solving | None = None

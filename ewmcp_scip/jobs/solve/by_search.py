@@ -3,13 +3,10 @@
 import math
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache
 
 import numpy as np
 
-from ewmcp_scip.bounds import hybrid
 from ewmcp_scip.formulations import formulate
-from ewmcp_scip.generators import random_graph
 from ewmcp_scip.jobs.solve.checkpoint import Checkpoint
 from ewmcp_scip.jobs.solve.model import OutOfTime, ask, new_model, poll, prepare
 from ewmcp_scip.jobs.solve.requirements import Requirements
@@ -20,11 +17,12 @@ from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.runtime.cluster import connected
 from ewmcp_scip.search import Search
+from ewmcp_scip.search.rehearsal import compiling_aside
 from ewmcp_scip.search.shares import WARM_UP
 
 
 def solve_by_search(requirements: Requirements, run: Run, start: list[int] | None) -> SolverState:
-    options, compiled = run.options, compilation.seconds
+    options, compiled = run.options, compilation.count
     checkpoint = None
     if options.checkpoint is not None:
         checkpoint = Checkpoint(options.checkpoint, requirements, options)
@@ -46,8 +44,9 @@ def solve_by_search(requirements: Requirements, run: Run, start: list[int] | Non
         try:
             if start is not None:
                 search.submit(start)
-            if compilation.seconds > compiled:
-                _compile_the_rest()
+            if compilation.count > compiled and options.threads > 1 and client is None:
+                with compiling_aside(search.problem.lane_bytes):
+                    search.load()
             search.on_better = lambda clique: run.announce(requirements, clique.vertices)
             if search.best and search.best.vertices:
                 search.on_better(search.best)
@@ -57,16 +56,6 @@ def solve_by_search(requirements: Requirements, run: Run, start: list[int] | Non
             run.fail(error)
             run.attempt(job.rescue)
             raise
-
-
-@cache
-def _compile_the_rest() -> None:
-    """The first solve also compiles what only long ones need, so that no later solve stalls."""
-    for graph in (random_graph(60, 0.8), random_graph(60, 0.01)):
-        search = Search(graph)
-        search.run(nodes=10)
-        search.state()
-        hybrid(graph)
 
 
 class _SearchJob:
@@ -97,9 +86,10 @@ class _SearchJob:
 
     def solve(self) -> None:
         search = self._search
-        # The fringe of a large graph goes first, so that SCIP needs variables only for the core.
-        if search.problem.graph.core_size < self._requirements.graph.n:
-            self._advance(lambda: len(search.tree.roots) <= search.problem.graph.core_size)
+        # SCIP needs variables only for what is left after the fringe of a large graph, and after
+        # the one step that ends the search of a small one.
+        core_size = search.problem.graph.core_size
+        self._advance(lambda: search.nodes > 0 and len(search.tree.roots) <= core_size)
         with suppress(OutOfTime):
             self._solve_in_scip(search.open_vertices())
         self._advance()  # SCIP does not call a relaxator on a model without variables.
@@ -110,7 +100,9 @@ class _SearchJob:
         run, graph = self._run, self._requirements.graph
         poll(run)
         part, factor = prepare(graph.subgraph(vertices) if len(vertices) < graph.n else graph, run)
-        model = new_model(run)
+        # Making SCIP's own plugins takes longer than a small solve, and only rows need them.
+        has_rows = bool(self._requirements.rules) or run.options.formulation != "compact"
+        model = new_model(run, has_rows)
         clique = formulate(model, part, run.options.formulation, poll=lambda: poll(run))
         x = dict(zip(vertices.tolist(), clique.x, strict=True))
         ask(model, self._requirements, x, clique.weight)
@@ -141,8 +133,7 @@ class _SearchJob:
                 self._bound = search.bound
             # A search with a checkpoint may be resumed, so its time limit is not the end.
             hopeless = not checkpoint and search.plan(run.elapsed, run.limit)
-            colors = search.rule.name == "coloring"  # Else the hybrid bound has nothing to say.
-            if colors and (seconds := self._side_bound.seconds(run, hopeless)):
+            if search.rule.colors and (seconds := self._side_bound.seconds(run, hopeless)):
                 run.attempt(self._tighten, seconds)
             # Loading the kernels can outlast the first interval, and leaves nothing to save.
             due = bool(checkpoint and checkpoint.due and search.nodes)

@@ -1,9 +1,10 @@
 """The SCIP model of a solve."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from pyscipopt import Expr, Model, Variable
+from pyscipopt import Expr, Model, Nodesel, Variable
 
 from ewmcp_scip.formulations.rules import add_rules, scip_exponent
 from ewmcp_scip.instance import Instance
@@ -12,8 +13,17 @@ from ewmcp_scip.jobs.solve.run import Run
 from ewmcp_scip.runtime.memory import require_memory_for_edge_variables
 
 
-def new_model(run: Run) -> Model:
-    model = Model("ewmcp")
+class _AnyNode(Nodesel):
+    """SCIP insists on a node selector, even for a tree that is its root."""
+
+    def nodeselect(self) -> dict[str, Any]:
+        return {"selnode": self.model.getBestNode()}
+
+
+def new_model(run: Run, default_plugins: bool = True) -> Model:
+    model = Model("ewmcp", defaultPlugins=default_plugins)
+    if not default_plugins:
+        model.includeNodesel(_AnyNode(), "any", "takes the best node", 0, 0)
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)  # It would print, and hide the signal from us.
     model.setParam("randomization/randomseedshift", int(run.options.seed) % 2**31)
@@ -29,8 +39,9 @@ def prepare(graph: Instance, run: Run) -> tuple[Instance, float]:
         require_memory_for_edge_variables(graph.n, graph.m)
     both = graph.weights, graph.vertex_weights
     largest = float(max(max(w.max(initial=0), -w.min(initial=0)) for w in both))
-    graph, exponent = replace(graph, clique_size=None, rules=()), scip_exponent(largest)
-    if exponent == 0:
+    if graph.rules or graph.clique_size is not None:
+        graph = replace(graph, clique_size=None, rules=())
+    if (exponent := scip_exponent(largest)) == 0:
         return graph, 1.0
     with np.errstate(under="ignore"):
         weights, own = (np.ldexp(w, exponent) for w in both)

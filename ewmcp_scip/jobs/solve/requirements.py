@@ -32,7 +32,7 @@ class Requirements:
         if (exact := instance.clique_size) is not None:
             self.least, self.most = max(self.least, exact), min(self.most, exact)
         inside, outside = (_vertices(instance, labels) for labels in (include, exclude))
-        for v in np.intersect1d(inside, outside)[:1].tolist():
+        for v in sorted({*inside.tolist()} & {*outside.tolist()})[:1]:
             raise InputError(f"vertex {instance.labels[v]!r} is both included and excluded")
         self.forced = [instance.labels[v] for v in inside.tolist()]
         self.graph = _allowed(instance, inside, outside)

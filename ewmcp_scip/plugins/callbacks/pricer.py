@@ -9,7 +9,6 @@ from pyscipopt import SCIP_RESULT, SCIP_STAGE, Pricer
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
-from ewmcp_scip.plugins.scip.anchor import Anchor
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.pricing import Oracle
 from ewmcp_scip.runtime.arrays import Ints
@@ -92,7 +91,7 @@ class IndependentSetPricer(Pricer):
                 raise InputError(f"the row of vertex {label!r} must be a modifiable >= constraint")
         if f"pricers/{_NAME}/priority" in model.getParams():
             raise InputError("the model already has this pricer")
-        self.guard, self._anchor = Guard.of(model), Anchor(model)
+        self.guard = Guard.of(model)
         model.includePricer(self, _NAME, "maximal independent sets", delay=False)
 
     @property

@@ -37,6 +37,7 @@ class WholeSearch(Relax):
                 "misc/usesymmetry": 0,
                 "misc/scaleobj": False,
                 "lp/solvefreq": -1,
+                "display/verblevel": 0,  # Else SCIP checks the clique again, to print the outcome.
             }
         )
 

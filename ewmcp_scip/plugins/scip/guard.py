@@ -7,6 +7,8 @@ from weakref import WeakValueDictionary
 
 from pyscipopt import SCIP_STAGE, Model
 
+from ewmcp_scip.plugins.scip.anchor import Anchor
+
 T = TypeVar("T")
 
 
@@ -20,7 +22,7 @@ class Guard:
     _of_model: ClassVar["WeakValueDictionary[int, Guard]"] = WeakValueDictionary()
 
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self.model, self._anchor = model, Anchor(model)
         self.error: BaseException | None = None
         self.raises_later = False
 
