@@ -1,3 +1,4 @@
+import pickle
 import re
 
 import numpy as np
@@ -50,3 +51,12 @@ def test_an_induced_weight_skips_the_pairs_that_are_no_edges():
     path = Instance.from_edges("abcd", [0, 1, 2], [1, 2, 3], [1, 20, 300], [0, 0, 0, 4000])
     sets = [], [0, 2], [0, 1, 2], [0, 2, 3]
     assert [induced_weight(path, vertices) for vertices in sets] == [0, 0, 21, 4300]
+
+
+def test_a_graph_that_arrives_in_unaligned_buffers_is_whole():
+    graph, buffers = Instance.from_edges("abc", [0, 1, 0], [1, 2, 2], [3, 4, 5]), []
+    data = pickle.dumps(graph, protocol=5, buffer_callback=buffers.append)
+    shifted = [memoryview(b"." + bytes(each))[1:] for each in buffers]
+    copy = pickle.loads(data, buffers=shifted)
+    assert induced_weight(copy, [0, 1, 2]) == 12
+    assert not pickle.loads(pickle.dumps(graph, protocol=4)).weights.flags.writeable

@@ -65,9 +65,15 @@ class Instance:
     rules: tuple[LinearRule, ...] = ()
 
     def __post_init__(self) -> None:
-        # Read-only arrays are a type of their own in Numba: always freezing avoids recompiling.
-        for array in (self.indptr, self.indices, self.weights, self.vertex_weights):
+        for name in ("indptr", "indices", "weights", "vertex_weights"):
+            if not (array := getattr(self, name)).flags.aligned:  # As Dask delivers them.
+                object.__setattr__(self, name, array := array.copy())
+            # Read-only arrays are a type of their own in Numba: always freezing avoids recompiling.
             array.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
 
     @classmethod
     def from_edges(

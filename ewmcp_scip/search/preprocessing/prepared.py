@@ -98,7 +98,7 @@ class Prepared:
     @staticmethod
     def rebuild(instance: Instance, rows: Rows | None, order: Ints) -> "Prepared":
         # Arrays arrive writable or not, and each would be another type to compile for.
-        return Prepared(replace(instance), rows, order.copy())
+        return Prepared(instance, rows, order.copy())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Prepared.rebuild, self.recipe()  # The core's address means nothing elsewhere.
