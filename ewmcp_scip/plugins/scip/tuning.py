@@ -6,7 +6,7 @@ would choose. Either way, taking ours back never undoes a setting of the user's.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -25,7 +25,8 @@ _IN_PRESOLVE: dict[str, Any] = {
     "misc/allowstrongdualreds": False,
     "heuristics/trivial/freq": -1,
 }
-_AT_NODE_START: dict[str, Any] = {"lp/solvefreq": -1}
+_UNREACHED_DEPTH = 65_521
+_LP = "lp/solvefreq"
 
 # What makes a node cheap when its LP bound is worthless.
 _IN_TREE: dict[str, Any] = {
@@ -43,7 +44,6 @@ _IN_TREE: dict[str, Any] = {
 
 # SCIP's heuristics, but for those that take in the user's solutions and other handlers'.
 _HEURISTIC = re.compile(r"heuristics/(?!completesol|trysol|subnlp|indicator/)\w+/freqofs")
-_UNREACHED_DEPTH = 65_521
 
 
 def plugin_kinds(model: Model, ours: set[str]) -> set[str]:
@@ -80,7 +80,7 @@ class Tuning(Prop):
         self.changes: dict[str, Any] = {}  # Those of the latest solve.
         self.lasting: dict[str, Any] = {}
         self._wanted: dict[str, Any] = {}
-        self._in_force: set[str] = set()
+        self._in_force: dict[str, Any] = {}
         self._in_tree = False
         self._suspended: list[Constraint] = []
 
@@ -112,7 +112,7 @@ class Tuning(Prop):
 
     def drop_lp(self) -> None:
         """Only for a model of linear rows: SCIP's other handlers count on presolve."""
-        wishes = _IN_PRESOLVE | _AT_NODE_START | _IN_TREE | _without_heuristics()
+        wishes = _IN_PRESOLVE | {_LP: -1} | _IN_TREE | _without_heuristics()
         self.changes = {name: value for name, value in wishes.items() if self._is_untouched(name)}
         self._wanted = dict(self.changes)
 
@@ -123,12 +123,8 @@ class Tuning(Prop):
             self._apply({name: False})
 
     def propinitpre(self) -> None:
-        model = self.model
-        stops_now = model.getSolvingTime() >= model.getParam("limits/time") or (
-            0 <= model.getParam("limits/solutions") <= model.getNLimSolsFound()
-        )
         # SCIP 10 can abort in a restart without presolve.
-        if model.getNRuns() == 1 and not stops_now:
+        if self.model.getNRuns() == 1 and not self._stops_now():
             self._apply(_IN_PRESOLVE)
 
     def propexitpre(self) -> None:
@@ -144,18 +140,23 @@ class Tuning(Prop):
         if self._wanted and not self._in_tree:
             self._in_tree = True
             self._apply(_IN_TREE | _without_heuristics())
-        self._apply(_AT_NODE_START)
         model = self.model
-        is_root_without_lp = model.getDepth() == 0 and model.getParam("lp/solvefreq") == -1
-        if is_root_without_lp and model.getParam("lp/disablecutoff") != 1:
+        if model.getDepth() > 0:  # SCIP may stop before its next callback, so -1 would outlast it.
+            self._apply({_LP: _UNREACHED_DEPTH})
+            return
+        self._restore([_LP])
+        if not self._stops_now():
+            self._apply({_LP: -1})
+        if model.getParam(_LP) == -1 and model.getParam("lp/disablecutoff") != 1:
             model.constructLP()
 
     def leave_node_start(self) -> None:
-        self._restore(_AT_NODE_START)
+        if self._in_force.get(_LP) == -1:
+            self._restore([_LP])
 
     def bring_back_lp(self) -> None:
         """For the rest of the solve, with the heuristics."""
-        names = _AT_NODE_START | _without_heuristics()
+        names = {_LP, *_without_heuristics()}
         if self._wanted.keys() & names:
             self._restore(names)
             self._wanted = {name: v for name, v in self._wanted.items() if name not in names}
@@ -180,15 +181,20 @@ class Tuning(Prop):
             if each in defaults
         )
 
-    def _apply(self, names: dict[str, Any]) -> None:
-        for name in names:
+    def _stops_now(self) -> bool:
+        model = self.model
+        return model.getSolvingTime() >= model.getParam("limits/time") or (
+            0 <= model.getParam("limits/solutions") <= model.getNLimSolsFound()
+        )
+
+    def _apply(self, values: dict[str, Any]) -> None:
+        for name, value in values.items():
             if name in self._wanted and self.model.getParam(name) == _defaults()[name]:
                 with suppress(ValueError):  # The user has fixed it.
-                    self.model.setParam(name, self._wanted[name])
-                    self._in_force.add(name)
+                    self.model.setParam(name, value)
+                    self._in_force[name] = value
 
-    def _restore(self, names: dict[str, Any]) -> None:
-        for name in self._in_force.intersection(names):
-            self._in_force.remove(name)
-            if self.model.getParam(name) == self._wanted[name]:
+    def _restore(self, names: Iterable[str]) -> None:
+        for name in self._in_force.keys() & names:
+            if self.model.getParam(name) == self._in_force.pop(name):
                 self.model.resetParam(name)

@@ -3,6 +3,7 @@
 import pytest
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
+from ewmcp_scip.plugins.scip.tuning import Tuning
 from tests.plugins.helpers import heaviest, optimum
 from tests.support import brute_force, random_instance
 
@@ -71,6 +72,24 @@ def test_what_the_user_sets_after_a_solve_survives(stop, plugins):
     switch_everything_off(twin)
     model.freeTransform()
     assert changed(model, parameters(twin)) == {}
+
+
+@pytest.mark.parametrize("node", [1, 3])
+def test_time_that_runs_out_as_a_node_begins_leaves_the_lp_to_the_user(node, monkeypatch):
+    model, _ = heaviest(HARD, plugins="bounds")
+    before, enter_node = parameters(model), Tuning.enter_node
+
+    def enter_late(tuning):
+        if model.getNNodes() == node:
+            model.setParam("limits/time", 0)
+        enter_node(tuning)
+
+    monkeypatch.setattr(Tuning, "enter_node", enter_late)
+    model.optimize()
+    assert (model.getStatus(), model.getNNodes(), model.getNLPs()) == ("timelimit", node, 0)
+    model.setParam("lp/solvefreq", -1)
+    model.freeTransform()
+    assert changed(model, before) == {"lp/solvefreq": -1, "limits/time": 0}
 
 
 def test_the_listed_parameters_can_be_kept():
