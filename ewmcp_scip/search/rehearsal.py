@@ -14,7 +14,9 @@ from ewmcp_scip.generators import random_graph
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.search.driver import Search, local_search
+from ewmcp_scip.search.preprocessing.prepared import Prepared
 from ewmcp_scip.search.preprocessing.rows import Rows
+from ewmcp_scip.search.pruning.coloring.worker import ColoringWorker
 
 LANE_BYTES = 2, 4, 8
 
@@ -66,5 +68,6 @@ def compiling_aside(lane_bytes: int) -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    local_search(_sample(int(sys.argv[1])))
+    local_search(sample := _sample(int(sys.argv[1])))
+    ColoringWorker(Prepared(sample, None)).read_node(0)
     rehearse_long_solves()

@@ -85,14 +85,14 @@ class ColoringWorker:
         if pending := self._state["pending"]:
             yield self._task(0, self._stack.task[:pending].tolist())
         for depth in range(self._state["depth"] + 1):
-            candidates, is_branch = self._read(depth)
+            candidates, is_branch = self.read_node(depth)
             if is_branch.any():
                 yield self._task(depth, candidates.tolist())
 
     def give_away(self) -> list[Task]:
         """Part with the branches nearest to the root, which have the largest subtrees."""
         for depth in range(self._state["forced"], self._state["depth"]):
-            candidates, is_branch = self._read(depth, take_branches=True)
+            candidates, is_branch = self.read_node(depth, take_branches=True)
             clique, left, tasks = self.clique(depth), np.ones(len(candidates), bool), []
             for i in np.flatnonzero(is_branch)[::-1].tolist():
                 left[i] = False
@@ -106,7 +106,8 @@ class ColoringWorker:
         free = len(candidates) - max(0, int(self._state["forced"]) - depth)
         return Task(self.clique(depth) + candidates[free:][::-1], candidates[:free])
 
-    def _read(self, depth: int, take_branches: bool = False) -> tuple[Ints, Bools]:
+    def read_node(self, depth: int, take_branches: bool = False) -> tuple[Ints, Bools]:
+        """Its candidates, and which of them are branches."""
         frame = self._stack.frames[depth]
         names, is_branch = (np.empty(64 * frame["words"], kind) for kind in (np.int32, bool))
         size = _read_node(frame, self._problem.graph.lane, names, is_branch, take_branches)
