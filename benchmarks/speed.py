@@ -16,6 +16,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean
 
+import numpy as np
+
 import ewmcp_scip as ew
 from benchmarks import dimacs
 from ewmcp_scip.generators import random_graph
@@ -23,7 +25,11 @@ from ewmcp_scip.generators import random_graph
 # One graph for each density, of a size that takes MEWCat some seconds.
 RANDOM = [(4000, 0.1), (1800, 0.2), (1100, 0.3), (700, 0.4), (460, 0.5), (310, 0.6), (220, 0.7),
           (160, 0.8), (125, 0.9), (130, 0.95)]  # fmt: skip
-TARGETS = {"1 thread": 25, "2 threads": 45}
+SPARSE = [(4000, 0.1), (2500, 0.15), (1800, 0.2), (1100, 0.3)]  # With weights from 1 to 1,000.
+LOGNORMAL = [(1500, 0.3, 1), (1500, 0.3, 2), (1000, 0.4, 1), (1000, 0.4, 1.5), (1000, 0.4, 2),
+             (600, 0.5, 1), (700, 0.5, 2), (400, 0.6, 1.5)]  # fmt: skip
+# On one thread and on two.
+TARGETS = {"DIMACS": (55, 100), "random": (38, 70), "sparse": (17, 31), "lognormal": (20, 36)}
 AVX2 = {
     "NUMBA_CPU_NAME": "haswell",
     "NUMBA_CPU_FEATURES": "+avx,+avx2,+bmi,+bmi2,+fma,+lzcnt,+popcnt,+sse4.2",
@@ -36,6 +42,17 @@ def graphs(shared):
             yield "DIMACS", name, dimacs.read(shared, name)
     for n, density in RANDOM:
         yield "random", f"G({n}, {density})", random_graph(n, density, 1, "uniform")
+    for n, density in SPARSE:
+        yield "sparse", f"G({n}, {density})", weighted(n, density, "integers", 1, 1001)
+    for n, density, sigma in LOGNORMAL:
+        graph = weighted(n, density, "lognormal", np.log(100), sigma)
+        yield "lognormal", f"G({n}, {density}), {sigma}", graph
+
+
+def weighted(n, density, distribution, *parameters):
+    tails, heads, _ = random_graph(n, density, 1).edges()
+    weights = getattr(np.random.default_rng(1), distribution)(*parameters, len(tails))
+    return ew.Instance.from_edges(range(n), tails, heads, np.ceil(weights))
 
 
 def mewcat(binary, graph):
@@ -79,15 +96,16 @@ def main():
         if narrow:
             runs["AVX2, 1 thread"] = narrow.submit(ours, graph, 1).result()
         cells = [f"{s:7.3f} {n:9,.0f} {1e6 * s / n:5.2f}" for _, s, n in (peer, *runs.values())]
-        print(f"{name:15}", " |".join(cells), flush=True)
+        print(f"{name:18}", " |".join(cells), flush=True)
         for kind, (weight, seconds, _) in runs.items():
             assert weight == optimum, name
             slower += [name] * (0.5 < peer_seconds < seconds)
             if 1 <= peer_seconds <= 60:
                 ratios.setdefault((family, kind), []).append(peer_seconds / seconds)
     for (family, kind), values in ratios.items():
-        mean, target = geometric_mean(values), TARGETS.get(kind, "none")
-        print(f"{family}, {kind}: {mean:.1f} times on {len(values)} graphs (target: {target})")
+        target = dict(zip(("1 thread", "2 threads"), TARGETS[family], strict=True)).get(kind)
+        figures = f"{geometric_mean(values):.1f} times, at least {min(values):.1f}"
+        print(f"{family}, {kind}: {figures}, on {len(values)} graphs (target: {target})")
     print("slower than MEWCat on:", ", ".join(slower) or "no graph")
 
 
