@@ -106,7 +106,7 @@ def test_wide_nodes_with_many_planned_classes(n, lightest, lane):
 
 @pytest.mark.parametrize("n", [64 * words + more for words in range(1, 9) for more in (0, 1)])
 def test_copies_on_both_sides_of_each_boundary(n, lane):
-    """With AVX-512, 16-bit lanes are shuffled. All others are gathered."""
+    """With AVX-512, 16-bit lanes are shuffled. All others are transposed."""
     path = path_to(*planted(n, max(n // 16, 6)), lane=lane, in_order=True)
     assert is_copy(path)[1]
     assert path.words[1] == math.ceil(n / 64)

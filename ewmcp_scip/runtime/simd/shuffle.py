@@ -1,6 +1,6 @@
-"""Picks lanes out of a block by index: the one step that has a path for AVX-512 alone.
+"""Picks lanes out of a block by index, with an instruction of AVX-512.
 
-LLVM has no generic shuffle with variable indices. Elsewhere a plain loop does the same work.
+LLVM has no generic shuffle with variable indices. Elsewhere `tiles.py` does the same work.
 """
 
 from typing import Any
@@ -10,11 +10,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from ewmcp_scip.runtime.simd.vectors import targets_avx512
+
 _NAMES = {16: "hi", 32: "d"}
 
 
 def _available(context: Any, lane: Any) -> bool:
-    return lane.bitwidth in _NAMES and "+avx512bw" in context.codegen().magic_tuple()[2]
+    return lane.bitwidth in _NAMES and targets_avx512(context)
 
 
 @intrinsic

@@ -58,6 +58,16 @@ def _lanewise(kind: Lanes, name: str) -> Any:
     return kind(kind, kind), emit
 
 
+def targets_avx512(context: Any) -> bool:
+    return "+avx512bw" in context.codegen().magic_tuple()[2]
+
+
+@intrinsic
+def has_avx512(_: Any) -> Any:
+    """Its registers hold four times as many lanes as those of any other vector unit."""
+    return types.boolean(), lambda context, *_: ir.IntType(1)(targets_avx512(context))
+
+
 @intrinsic
 def no_edge(_: Any, lane: Any) -> Any:
     """What stands for a missing edge: so low that no bound added to it reaches 0."""

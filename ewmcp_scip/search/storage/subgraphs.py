@@ -4,7 +4,7 @@ import numpy as np
 
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.jit import inline, lean_kernel, subroutine
-from ewmcp_scip.runtime.simd.bits import count
+from ewmcp_scip.runtime.simd.bits import count, first
 from ewmcp_scip.runtime.simd.pointers import (
     Pointer,
     keep_loops_plain,
@@ -16,6 +16,7 @@ from ewmcp_scip.runtime.simd.pointers import (
     start_of,
 )
 from ewmcp_scip.runtime.simd.shuffle import can_shuffle, shuffle
+from ewmcp_scip.runtime.simd.tiles import TILE_BYTES, transpose
 from ewmcp_scip.runtime.simd.vectors import Lane, at_least, highest, load, no_edge, splat, store
 from ewmcp_scip.search.storage.graph import Graph
 from ewmcp_scip.search.storage.layout import (
@@ -32,7 +33,7 @@ from ewmcp_scip.search.storage.layout import (
     weights_of,
 )
 
-# In words, times the square of a lane's bytes. From wider rows single lanes are picked sooner.
+# In words, times the square of a lane's bytes. Wider rows are sooner transposed.
 _WIDEST_SHUFFLE = 128
 
 
@@ -115,7 +116,7 @@ def condense(frame: Frame, size: int, lane: Lane) -> None:
     if can_shuffle(lane) and old.words * size_of(lane) ** 2 <= _WIDEST_SHUFFLE:
         _shuffle_rows(old, new, picks, size, pointer(keys, np.int64), lane)
     else:
-        _gather_rows(old, new, picks, size)
+        _transpose_rows(old, new, old_node.candidates, picks, size, pointer(keys, np.int64))
         _mark_non_edges(new, size, lane)
     for v in range(size):
         new.names[v], node.offsets[v] = old.names[picks[v]], old_node.offsets[picks[v]]
@@ -147,11 +148,30 @@ def _shuffle_rows(
 
 
 @inline
-def _gather_rows(old: Matrix, new: Matrix, picks: Pointer, size: int) -> None:
+def _transpose_rows(
+    old: Matrix, new: Matrix, candidates: Pointer, picks: Pointer, size: int, scratch: Pointer
+) -> None:
+    """By symmetry, a picked column of the picked rows is a new row. Others go to a spare one."""
+    width = TILE_BYTES // size_of(old.weights[0])
+    rows, columns = scratch, skip(scratch, 64 * new.words)
+    places, tiles = skip(columns, 64 * new.words), 0
+    for word in range(old.words):
+        rest = candidates[word]
+        while rest:
+            start = first(rest) & -width
+            rest &= ~((1 << width) - 1 << start)
+            columns[tiles] = 64 * word + start
+            for j in range(width):
+                places[64 * word + start + j] = 64 * new.words * size
+            tiles += 1
     for v in range(size):
-        source, target = weights_of(old, picks[v]), weights_of(new, v)
-        for u in range(size):
-            target[u] = source[picks[u]]
+        rows[v], places[picks[v]] = 64 * old.words * picks[v], 64 * new.words * v
+    for v in range(size, (size + 2 * width - 1) & -2 * width):
+        rows[v] = 0
+    for v in range(0, size, 2 * width):
+        for i in range(tiles):
+            source = skip(old.weights, columns[i])
+            transpose(source, skip(rows, v), skip(new.weights, v), skip(places, columns[i]))
 
 
 @inline

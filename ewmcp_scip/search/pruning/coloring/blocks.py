@@ -1,32 +1,27 @@
 """The pruning rule for any width, one block of 64 lanes at a time. Finished blocks are skipped."""
 
-import numpy as np
-
 from ewmcp_scip.runtime.jit import inline, subroutine
-from ewmcp_scip.runtime.simd.bits import empty_set, first, only_first
-from ewmcp_scip.runtime.simd.pointers import Pointer, keep_loops_plain, pointer, size_of, skip
+from ewmcp_scip.runtime.simd.bits import first, only_first
+from ewmcp_scip.runtime.simd.pointers import Pointer, keep_loops_plain, skip
 from ewmcp_scip.runtime.simd.vectors import (
     Lane,
     Vector,
-    add,
     at_least,
     highest,
     load,
-    maximum,
     splat,
     store,
 )
 from ewmcp_scip.search.pruning.coloring.planning import planned
+from ewmcp_scip.search.pruning.coloring.sums import add_class, sums_above
 from ewmcp_scip.search.storage.layout import (
     Frame,
     Matrix,
-    above,
     apart_from,
     count_all,
     list_members,
     matrix_at,
     node_at,
-    weights_of,
 )
 
 
@@ -35,17 +30,14 @@ def color_in_blocks(frame: Frame, need: int, lane: Lane, plan_size: int) -> int:
     keep_loops_plain()
     words = frame.words
     matrix, node = matrix_at(frame.matrix, words, lane), node_at(frame.node, words, lane)
-    sigma = pointer(above(frame, lane), lane)
-    upper = skip(sigma, 64 * words)
-    members = pointer(above(frame, lane) + 128 * words * size_of(lane), np.int64)
-    uncolored = skip(members, 64 * words)
+    sums = sums_above(frame, words, lane)
+    members, uncolored = sums.members, sums.uncolored
     for word in range(words):
         offsets = load(skip(node.offsets, 64 * word), word)
-        store(skip(sigma, 64 * word), offsets)
-        store(skip(upper, 64 * word), offsets)
+        store(skip(sums.sigma, 64 * word), offsets)
+        store(skip(sums.upper, 64 * word), offsets)
         node.branches[word] = _reaching(offsets, need, lane) & node.candidates[word]
         uncolored[word] = node.candidates[word] ^ node.branches[word]
-    sigma_of = skip(uncolored, words)
     start = step = frame.classes = 0
     while start < words:
         if not uncolored[start]:
@@ -58,15 +50,13 @@ def color_in_blocks(frame: Frame, need: int, lane: Lane, plan_size: int) -> int:
             size = _take_class(matrix, uncolored, start, members)
         heaviest = 0
         for i in range(size):
-            sigma_of[i] = sigma[members[i]]
-            heaviest = max(heaviest, sigma_of[i])
+            sums.their_sigma[i] = sums.sigma[members[i]]
+            heaviest = max(heaviest, sums.their_sigma[i])
         lowered = heaviest if need > highest(lane) else 0
         need -= lowered
         for word in range(start, words):
             if uncolored[word]:
-                edge, gain = _class_maxima(matrix, members, sigma_of, size, word)
-                _increase(skip(sigma, 64 * word), edge)
-                bound = _increase(skip(upper, 64 * word), add(gain, splat(-lowered, gain)))
+                bound = add_class(matrix, sums, size, word, lowered)
                 over = _reaching(bound, need, lane) & uncolored[word]
                 node.branches[word] |= over
                 uncolored[word] ^= over
@@ -103,22 +93,3 @@ def _take_planned(wanted: Pointer, uncolored: Pointer, words: int, members: Poin
 @inline
 def _reaching(upper: Vector, need: int, lane: Lane) -> int:
     return at_least(upper, splat(min(need, highest(lane)), upper))
-
-
-@inline
-def _class_maxima(
-    matrix: Matrix, members: Pointer, sigma_of: Pointer, size: int, word: int
-) -> tuple[Vector, Vector]:
-    edge = gain = splat(0, load(matrix.weights, word))
-    for i in range(size):
-        row = load(skip(weights_of(matrix, members[i]), 64 * word), word)
-        edge = maximum(edge, row)
-        gain = maximum(gain, add(row, splat(sigma_of[i], row)))
-    return edge, gain
-
-
-@inline
-def _increase(block: Pointer, step: Vector) -> Vector:
-    total = add(load(block, empty_set(1)), step)
-    store(block, total)
-    return total

@@ -12,8 +12,6 @@ meets it. Both maxima start at 0, which stands for a class that the clique does 
 Saturation is harmless. A true `sigma` fits a lane, and a saturated `upper` makes a branch.
 """
 
-import numpy as np
-
 from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.bits import (
     Set,
@@ -25,11 +23,12 @@ from ewmcp_scip.runtime.simd.bits import (
     store_set,
     words_of,
 )
-from ewmcp_scip.runtime.simd.pointers import keep_loops_plain, opaque, pointer, size_of, skip
+from ewmcp_scip.runtime.simd.pointers import keep_loops_plain, opaque
 from ewmcp_scip.runtime.simd.vectors import (
     Lane,
     add,
     at_least,
+    has_avx512,
     highest,
     load,
     maximum,
@@ -39,9 +38,9 @@ from ewmcp_scip.runtime.simd.vectors import (
 )
 from ewmcp_scip.search.pruning.coloring.blocks import color_in_blocks
 from ewmcp_scip.search.pruning.coloring.planning import plan_classes, planned
+from ewmcp_scip.search.pruning.coloring.sums import add_class, sums_above
 from ewmcp_scip.search.storage.layout import (
     Frame,
-    above,
     apart_from,
     flip,
     matrix_at,
@@ -85,16 +84,19 @@ def _color_in_registers(frame: Frame, need: int, lane: Lane, plan_size: int, emp
 
 @inline
 def _color_here(frame: Frame, need: int, lane: Lane, plan_size: int, empty: Set) -> int:
-    matrix = matrix_at(frame.matrix, words_of(empty), lane)
-    node = node_at(frame.node, words_of(empty), lane)
-    sigma_of = pointer(above(frame, lane), lane)
-    upper_of = skip(sigma_of, 64 * words_of(empty))
+    """Maxima that fit the registers grow with each member. Others wait for the whole class."""
+    words = words_of(empty)
+    matrix, node = matrix_at(frame.matrix, words, lane), node_at(frame.node, words, lane)
+    sums = sums_above(frame, words, lane)
+    is_wide, fits = words > _FEW_WORDS, words == 1 or has_avx512()
     uncolored, sigma = load_set(node.candidates, empty), load(node.offsets, empty)
     excess = min(need - min(need, highest(lane)), 2**15 - 1)  # A narrow lane's negative half.
     upper, need = add(sigma, splat(-excess, sigma)), need - excess
-    classes, is_wide = 0, words_of(empty) > _FEW_WORDS
-    left = pointer(above(frame, lane) + 128 * words_of(empty) * size_of(lane), np.int64)
+    classes = 0
     store_set(node.branches, empty)
+    if not fits:
+        store(sums.sigma, sigma)
+        store(sums.upper, upper)
     while uncolored:
         free = uncolored
         if classes < plan_size:
@@ -102,39 +104,55 @@ def _color_here(frame: Frame, need: int, lane: Lane, plan_size: int, empty: Set)
             if not free:  # The limit is reached, and the rest of the plan is of no use.
                 plan_size = 0
                 continue
-        store(sigma_of, sigma)
-        store(upper_of, upper)
+        if fits:
+            store(sums.sigma, sigma)
+            store(sums.upper, upper)
         if is_wide:
-            store_set(left, uncolored)
+            store_set(sums.uncolored, uncolored)
         edge = gain = splat(0, sigma)
-        limit, heaviest = min(need, highest(lane)), 0
+        limit, heaviest, size = min(need, highest(lane)), 0, 0
         while free:
             u = first(free)
             # Asking at each pick, and not after each class, lets the sets run ahead of the sums.
-            if upper_of[u] >= limit:
-                uncolored = load_set(left, empty) if is_wide else uncolored
-                over = at_least(load(upper_of, empty), splat(opaque(limit), upper)) & uncolored
+            if sums.upper[u] >= limit:
+                uncolored = load_set(sums.uncolored, empty) if is_wide else uncolored
+                over = at_least(load(sums.upper, empty), splat(opaque(limit), upper)) & uncolored
                 store_set(node.branches, load_set(node.branches, empty) | over)
                 uncolored ^= over
                 free &= uncolored
                 if is_wide:
-                    store_set(left, uncolored)
+                    store_set(sums.uncolored, uncolored)
                 continue
             if is_wide:
-                flip(left, u)
+                flip(sums.uncolored, u)
             else:
                 uncolored ^= only_first(free)
             free &= load_set(apart_from(matrix, u), empty)
-            row, heaviest = load(weights_of(matrix, u), empty), max(heaviest, sigma_of[u])
-            edge = maximum(edge, row)
-            gain = maximum(gain, add(row, splat(sigma_of[u], row)))
+            heaviest = max(heaviest, sums.sigma[u])
+            if fits:
+                row = load(weights_of(matrix, u), empty)
+                edge = maximum(edge, row)
+                gain = maximum(gain, add(row, splat(sums.sigma[u], row)))
+            else:
+                sums.members[size], sums.their_sigma[size] = u, sums.sigma[u]
+                size += 1
+        classes += 1
         if is_wide:
-            uncolored = load_set(left, empty)
-            sigma, upper = load(sigma_of, empty), load(upper_of, empty)
+            uncolored = load_set(sums.uncolored, empty)
+        if not fits:
+            if not is_wide:
+                store_set(sums.uncolored, uncolored)
+            lowered = heaviest if need > limit else 0
+            need -= lowered
+            for word in range(words):
+                if sums.uncolored[word]:
+                    add_class(matrix, sums, size, word, lowered)
+            continue
+        if is_wide:
+            sigma, upper = load(sums.sigma, empty), load(sums.upper, empty)
         if need > limit:  # Lowering both sides keeps `upper` within a lane.
             gain = add(gain, splat(-heaviest, gain))
             need -= heaviest
         sigma, upper = add(sigma, edge), add(upper, gain)
-        classes += 1
     frame.classes = classes
     return count(load_set(node.branches, empty))
