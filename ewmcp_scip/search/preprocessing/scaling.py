@@ -26,6 +26,7 @@ _DECIMALS = [Fraction(1, 10**digits) for digits in range(1, 7)]
 _SMALLEST, _LARGEST = Fraction(math.ulp(0.0)), Fraction(sys.float_info.max)
 _SAMPLE = 512
 _LEVELS = 48  # Rounding is harmless if this many units span the middle half of the weights.
+_SKEW = 3  # The heaviest hundredth over the median. Uniform weights have 2.
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,8 @@ def _fit(graph: Ordered, own: Floats, integral: bool, may_be_coarse: bool) -> Sc
         unit = _power_of_two(max(finest, _SMALLEST))
         if lane is np.int64 or _rounds_well(sample, float(unit)):
             break
-        if may_be_coarse and lane is np.int16 and _tail_rounds_well(sample, float(unit)):
+        is_narrow = may_be_coarse and lane is np.int16
+        if is_narrow and _tail_rounds_well(sample, float(unit), _most(graph)):
             return Scale(lane, unit, False, integral, coarse=True)
     return Scale(lane, unit, False, integral)
 
@@ -165,10 +167,16 @@ def _rounds_well(sample: Floats, unit: float) -> bool:
     return bool(few_ties and min(spread, typical) >= _LEVELS * unit)
 
 
-def _tail_rounds_well(sample: Floats, unit: float) -> bool:
-    """Among skewed weights the heaviest hundredth decides the bounds, and mostly the cliques."""
-    tail = sample[99 * len(sample) // 100 - 1 :][:2]
-    return bool(len(sample) >= 100 and tail[0] < tail[1] and tail[0] >= _LEVELS * unit)
+def _tail_rounds_well(sample: Floats, unit: float, most: int) -> bool:
+    """Among skewed weights the heaviest hundredth decides the bounds, and mostly the cliques.
+
+    The larger a clique, the smaller each vertex's share, and the finer the unit must be.
+    """
+    if len(sample) < 100:
+        return False
+    tail, above = sample[99 * len(sample) // 100 - 1 :][:2]
+    is_skewed = tail >= _SKEW * np.abs(sample[len(sample) // 2])
+    return bool(is_skewed and above > tail >= max(_LEVELS, most // 4) * unit)
 
 
 def _cancelling(graph: Ordered, own: Floats) -> Fraction:
