@@ -1,8 +1,11 @@
 """Nodes whose classes are planned: any plan must leave the optimum as it is."""
 
+import math
+
 import numpy as np
 import pytest
 
+from ewmcp_scip import Instance
 from ewmcp_scip.generators import hamming
 from ewmcp_scip.search import Search
 from ewmcp_scip.search.pruning.coloring import worker
@@ -12,6 +15,14 @@ from tests.support import WEIGHTS, brute_force, random_instance
 
 def plan_from(monkeypatch, classes):
     monkeypatch.setattr(worker, "_MANY_CLASSES", classes)
+
+
+def shuffled(graph, seed):
+    places, (tails, heads, weights) = (
+        np.random.default_rng(seed).permutation(graph.n),
+        graph.edges(),
+    )
+    return Instance.from_edges(range(graph.n), places[tails], places[heads], weights)
 
 
 @pytest.mark.parametrize("weights", WEIGHTS)
@@ -45,8 +56,25 @@ def test_dense_graphs_have_the_same_optimum_with_and_without_plans(weights, monk
     assert [each.nodes for each in planned] != [each.nodes for each in plain]
 
 
-def test_plans_keep_the_tree_of_a_large_code_small():
-    search = Search(hamming(10, 2))
+@pytest.mark.parametrize("seed", [None, 1])
+def test_plans_keep_the_tree_of_a_large_code_small_in_any_order(seed):
+    search = Search(hamming(10, 2) if seed is None else shuffled(hamming(10, 2), seed))
     search.run(nodes=50_000)
     assert search.done
     assert search.best.weight == 13_140_816
+
+
+def test_even_weights_get_no_coarse_scale_in_any_order():
+    graph = hamming(10, 2)
+    assert all(Search(shuffled(graph, seed)).problem.scale.whole for seed in range(5))
+
+
+@pytest.mark.parametrize("part", [2, 3, 10])
+def test_a_regular_graph_of_many_parts_gives_the_heaviest_vertex_of_each(part):
+    own, (tails, heads) = np.random.default_rng(part).random(300) * 100 // 1, np.triu_indices(300)
+    joined = tails // part != heads // part
+    tails, heads = tails[joined], heads[joined]
+    graph = Instance.from_edges(range(300), tails, heads, np.ones(len(tails)), own)
+    search, size = Search(graph), 300 // part
+    search.run()
+    assert search.best.weight == own.reshape(size, part).max(axis=1).sum() + math.comb(size, 2)

@@ -7,6 +7,7 @@ import numpy as np
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.jit import lean_kernel
+from ewmcp_scip.search.preprocessing.likeness import by_likeness, is_dense_and_regular
 
 
 class Ordered(NamedTuple):
@@ -20,6 +21,13 @@ class Ordered(NamedTuple):
     lightest: Floats  # Of each vertex's edges, or 0 if that is less.
     largest: Floats  # Magnitude among each vertex's edges.
     totals: Floats  # Of the magnitudes.
+
+
+def dense_order(instance: Instance) -> Ints:
+    if not is_dense_and_regular(instance):
+        return by_degree(instance)
+    orders = by_likeness(instance), by_degree(instance)
+    return min(orders, key=lambda order: arrange(instance, order).colors.max())
 
 
 def by_degree(instance: Instance) -> Ints:

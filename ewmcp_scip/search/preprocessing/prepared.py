@@ -14,7 +14,7 @@ from ewmcp_scip.search.preprocessing.dense import densify
 from ewmcp_scip.search.preprocessing.ordering import (
     Ordered,
     arrange,
-    by_degree,
+    dense_order,
     inverse,
     smallest_last,
 )
@@ -51,13 +51,7 @@ class Prepared:
         """A coarse scale is quick, but whoever allows it must be ready to give it up."""
         self.instance, self.rows = instance, rows
         dense = 16 * instance.m > instance.n**2
-        self.order = (
-            order
-            if order is not None
-            else by_degree(instance)
-            if dense
-            else smallest_last(instance)
-        )
+        self.order = (dense_order if dense else smallest_last)(instance) if order is None else order
         ordered = arrange(instance, self.order)
         own = instance.vertex_weights[self.order]
         self.colors = ordered.colors
