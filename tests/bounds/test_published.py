@@ -31,6 +31,12 @@ def test_dimacs_bounds_are_the_published_ones(row):
     assert_published(ew.read(SHARED / "data" / "dimacs" / row["file"]), row)
 
 
+@pytest.mark.parametrize("name", ["C1000.9", "C2000.9"])
+def test_so_are_those_of_the_large_c_graphs(name):
+    (row,) = (row for row in reference("dimacs_bounds") if row["instance"] == name)
+    assert_published(ew.read(SHARED / "data" / "open" / f"{name}.clq.b"), row)
+
+
 def test_random_bounds_are_the_published_ones():
     folder, rows = (
         zipfile.Path(SHARED / "data" / "RANDOM.zip", "RANDOM/"),
