@@ -69,6 +69,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 def main() -> None:
     """Run the command line. Bad input ends in one line and exit status 2."""
+    gc.set_threshold(200_000)  # The imports make many objects, and no garbage.
     compilation.on_start = _announce_compilation
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = _show_warning
