@@ -137,6 +137,7 @@ class Search:
         Two rough guesses must agree: the pace of the roots, and how far the bound has come. For
         the last tenth of the time, the first will do. A tree without roots has only the second.
         Before half of the time it is not given up, but shares equally with the local search.
+        If the pace alone is against it, it yields a quarter.
         """
         shares, bound, cutoff = self._shares, self._dual_bound, self.tree.cutoff
         needed = self._pace.seconds_needed(elapsed, len(self.tree.roots))
@@ -145,10 +146,12 @@ class Search:
             slow = needed > _HOPELESS / 2 * max(limit - elapsed, elapsed)
             far = bound.estimate(cutoff) > _HOPELESS * self._work
             stuck = not self.rule.colors and bound.closed(cutoff) < 0.35
-            if elapsed <= limit / 2:
-                shares.in_doubt += work if slow and far else 0
-            elif stuck or (slow and (far or elapsed > 0.9 * limit)):
+            if elapsed > limit / 2 and (stuck or (slow and (far or elapsed > 0.9 * limit))):
                 shares.hopeless_from = self._work
+            elif slow and far:
+                shares.in_doubt += work
+            elif self.rule.colors and needed > 3 * limit:
+                shares.in_doubt += work // 3
         return shares.hopeless_from is not None
 
     def tighten(self, bound: float) -> None:

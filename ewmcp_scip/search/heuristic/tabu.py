@@ -32,7 +32,7 @@ def tabu_search(graph: Graph, rows: Limits, state: TabuState, ticks: int) -> Non
         now.step += 1
         now.ticks += 8 + 3 * walk.matrix.words + (1 + walk.row_count) * now.size // 2
         if now.step >= now.deadline:
-            enter, leave = _start_round(walk)
+            enter, leave = _return_to_best(walk) if now.returns else _start_round(walk)
         elif now.roams:
             enter, leave = _roam(walk)
         else:
@@ -111,24 +111,46 @@ def _roam(walk: Walk) -> tuple[int, int]:
 
 
 @inline
+def _make_room(walk: Walk, v: int, afresh: bool) -> int:
+    """A member that must leave before v is added."""
+    for i in range(walk.now.size):
+        u = walk.members[i]
+        if afresh or u == v or apart_from(walk.matrix, v)[u >> 6] >> (u & 63) & 1:
+            return u
+    return NONE
+
+
+@inline
+def _return_to_best(walk: Walk) -> tuple[int, int]:
+    now = walk.now
+    for i in range(now.best_size):
+        v = walk.best[i]
+        if not walk.inside[v >> 6] >> (v & 63) & 1:
+            u = _make_room(walk, v, False)
+            return v if u == NONE else NONE, u
+    now.returns = 0
+    return NONE, NONE
+
+
+@inline
 def _start_round(walk: Walk) -> tuple[int, int]:
     """Drop the seed's rivals, or in every fourth round all members, and then add the seed.
 
     Once the best clique has lasted as long as it took to find, half of the time goes to roaming.
     """
     now, v = walk.now, walk.now.seed
-    afresh = now.rounds % 4 == 1 or now.roams
-    for i in range(now.size):
-        u = walk.members[i]
-        if afresh or u == v or apart_from(walk.matrix, v)[u >> 6] >> (u & 63) & 1:
-            walk.visits[u] += now.roams
-            return NONE, u
+    afresh = now.rounds % 4 == 1 or now.roams != 0
+    u = _make_room(walk, v, afresh)
+    if u != NONE:
+        walk.visits[u] += now.roams
+        return NONE, u
     now.seed, now.curiosity, now.round_weight = below(now, walk.n), 0.0, -(2**62)
     now.roams = now.ticks > now.roaming_from > 0 and walk.row_count == 0 and now.ticks >> 20 & 1
     if now.roams:
         now.deadline = now.step + 10 * now.best_size
         return v, NONE
     now.rounds += 1
+    now.returns = now.rounds % 4 != 1 and below(now, 3) == 0
     now.deadline = now.step + 8 * _patience(now)
     if now.best_size and below(now, 2):
         now.curiosity = abs(now.best_weight) / now.best_size / (2 << below(now, 4))

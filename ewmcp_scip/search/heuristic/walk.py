@@ -25,6 +25,7 @@ PROGRESS = np.dtype(
         ("curiosity", np.float64),  # This round's bonus for a vertex that has long been left out.
         ("roams", np.int64),  # Whether this round seeks the least visited vertices.
         ("roaming_from", np.int64),  # Rounds roam while the ticks are beyond this.
+        ("returns", np.int64),  # Whether the next round starts from the best clique.
         ("size", np.int64),
         ("weight", np.int64),
         ("round_weight", np.int64),
