@@ -111,7 +111,7 @@ def main():
         for kind, run in references.items():
             print(f"attach   {kind:<11} ours {run}")
         mean = geometric_mean(run.seconds for run in references.values())
-        print(f"attach: geometric mean {mean:.2f} s (target: 0.17 s, as in release 0.2.0)")
+        print(f"attach: geometric mean {mean:.2f} s")
     if "files" in parts:
         with tempfile.TemporaryDirectory() as folder:
             beside_plain("files", partial(run_file, folder), references, with_plain)

@@ -62,6 +62,7 @@ class Search:
             self._local_search.first_effort,
             0.03 if client is None else 0.01,
             0.04 if self.problem.is_nearly_complete else 0.01,
+            1 if self.problem.is_nearly_complete else 4,
         )
         self._top = top
         self._start = state.frontier if state else Frontier(range(instance.n), [])
@@ -182,11 +183,10 @@ class Search:
             return self.nodes >= end or stop()
 
         def tree_may_pause() -> bool:
-            self._improve()
+            self._improve(over)
             return self.done or over() or self._owed_to_bound() > self._turn or self._too_coarse
 
-        while self._improve() and not stop():
-            pass
+        self._improve(stop)
         self._choose_rule(over, step)
         while not self.done and not self._rivals and not over():
             if self._too_coarse:
@@ -252,7 +252,7 @@ class Search:
         end = dual_bound.tree.work + (math.inf if self._client is None else 10 * SLICE)
 
         def may_pause() -> bool:
-            self._improve()
+            self._improve(over)
             return over() or self._owed_to_bound() <= 0 or dual_bound.tree.work > end
 
         dual_bound.advance(self.tree, may_pause)
@@ -269,14 +269,14 @@ class Search:
     def _owed_to_bound(self) -> float:
         return self._shares.for_bound(self._work) - (self._work - self.tree.work)
 
-    def _improve(self) -> bool:
-        """Give the local search some of its due. Returns whether its first effort goes on."""
-        heuristic = self._local_search
-        owed = int(min(self._shares.for_local_search(self._work) - heuristic.work, 2 * SLICE))
-        due = owed > SLICE // 20 or heuristic.work < heuristic.first_effort
-        for found in heuristic.run(owed) if due else ():
-            self._found(found)
-        return heuristic.work < heuristic.first_effort
+    def _improve(self, over: Callable[[], bool]) -> None:
+        """Give the local search its due, or only one step of it if a cluster waits for work."""
+        heuristic, due = self._local_search, int(self._shares.for_local_search(self._work))
+        while due - heuristic.work > SLICE // 20 or heuristic.work < heuristic.first_effort:
+            for found in heuristic.run(min(due - heuristic.work, 2 * SLICE)):
+                self._found(found)
+            if (self._client is not None and heuristic.work >= heuristic.first_effort) or over():
+                return
 
     def _found(self, members: list[int]) -> None:
         self.submit(self.problem.order[members].tolist())

@@ -17,6 +17,7 @@ class Shares:
     first_effort: int
     bound_share: float
     search_share: float  # The local search's, in the long run.
+    ease: int = 1  # Its work in the time of a unit of a large tree's.
     hopeless_from: int | None = None  # The work done when the tree was given up on.
     in_doubt: int = 0  # The work done while the tree seemed too large.
 
@@ -26,7 +27,8 @@ class Shares:
     def for_local_search(self, work: int) -> float:
         """Much of the early work, when a better clique saves most."""
         early = self.first_effort + 30 * math.sqrt(work)
-        return early + self.search_share * work + self.in_doubt + 0.5 * self._late(work)
+        spare = self.in_doubt + 0.5 * self._late(work)
+        return early + self.search_share * work + self.ease * spare
 
     def _late(self, work: int) -> int:
         return 0 if self.hopeless_from is None else work - self.hopeless_from

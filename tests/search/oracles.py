@@ -16,7 +16,7 @@ def without_local_search(instance, rows=None, order=None, **options):
     if order is not None:
         options["state"] = State(order, Frontier(range(instance.n), []), [], None, 0)
     search = Search(instance, rows, **options)
-    search._improve = lambda: False
+    search._improve = lambda over: None
     return search
 
 
