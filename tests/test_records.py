@@ -14,13 +14,13 @@ RECORDS = sorted((ROOT / "records").glob("*.json"))
 @pytest.mark.parametrize("path", RECORDS, ids=lambda path: path.stem)
 def test_a_stored_clique_has_its_weight(path):
     record = json.loads(path.read_text())
-    (graph,) = (SHARED / "data" / "dimacs").glob(f"{path.stem}.clq*")
+    (graph,) = (SHARED / "data").glob(f"[do]*/{path.stem}.clq*")  # In dimacs or open.
     assert ew.check(ew.read(graph), record["clique"], record["weight"])
 
 
 def test_the_table_shows_the_stored_figures():
     page = (ROOT / "docs" / "measurements" / "records.md").read_text()
-    assert len(RECORDS) == 24
+    assert len(RECORDS) == 26
     for path in RECORDS:
         record = json.loads(path.read_text())
         figures = f"| {len(record['clique'])} | {record['weight']:,} | {record['bound']:,} |"
