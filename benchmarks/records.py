@@ -19,9 +19,9 @@ from benchmarks import dimacs
 from ewmcp_scip.jobs.solutions import write_solution
 
 
-def relabelled(graph):
-    """The same weighted graph with its vertices in a random order."""
-    places = np.random.default_rng(1).permutation(graph.n)
+def relabelled(graph, reverse):
+    """The same weighted graph with its vertices in a random order, or in reverse."""
+    places = np.arange(graph.n)[::-1] if reverse else np.random.default_rng(1).permutation(graph.n)
     tails, heads, weights = graph.edges()
     labels = [graph.labels[v] for v in np.argsort(places)]
     return ew.Instance.from_edges(labels, places[tails], places[heads], weights)
@@ -45,7 +45,7 @@ def prove(options):
         report(name, first := ew.solve(graph, options.time_limit, threads=2))
         store(first, name, options.store)
         if first.status == "optimal":
-            second = ew.solve(relabelled(graph), options.time_limit, threads=2)
+            second = ew.solve(relabelled(graph, options.reverse), options.time_limit, threads=2)
             report("  relabelled", second)
             assert second.weight <= first.weight <= second.bound
 
@@ -66,6 +66,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("shared", type=Path)
     parser.add_argument("--prove", nargs="+", metavar="NAME")
+    parser.add_argument("--reverse", action="store_true", help="relabel in reverse, not at random")
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--store", type=Path, metavar="FOLDER")
     options = parser.parse_args()
