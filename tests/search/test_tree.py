@@ -16,6 +16,7 @@ from ewmcp_scip.plugins.node.subproblem import Subproblem
 from ewmcp_scip.search import Rows
 from ewmcp_scip.search.preprocessing import prepared, scaling
 from ewmcp_scip.search.pruning.coloring import worker
+from ewmcp_scip.search.storage.layout import matrix_bytes, node_bytes
 from tests.search.oracles import feasible_cliques, random_rows, without_local_search
 from tests.support import brute_force, random_instance
 
@@ -47,6 +48,18 @@ def path_to(optimum, instance, rows=None, *, lane=np.int16, in_order=False):
 
 def is_copy(path):
     return np.append(False, path.matrix[1:] != path.matrix[:-1])
+
+
+def widths_of_root(path, size, lane):
+    """The words of each copy that was made of the root's `size` candidates. They lie in a pile."""
+    words, lane_bytes, widths = math.ceil(size / 64), np.dtype(lane).itemsize, []
+    address = path.node[0] + 2 * node_bytes(path.words[0], lane_bytes)
+    while address <= path.matrix[1]:
+        widths.append(words)
+        node = address + matrix_bytes(words, lane_bytes)
+        address, words = node + node_bytes(words, lane_bytes), words - 1
+    assert (node, widths[-1]) == (path.node[1], path.words[1])
+    return widths
 
 
 def is_planned(path):
@@ -108,8 +121,21 @@ def test_wide_nodes_with_many_planned_classes(n, lightest, lane):
 def test_copies_on_both_sides_of_each_boundary(n, lane):
     """With AVX-512, 16-bit lanes are shuffled. All others are transposed."""
     path = path_to(*planted(n, max(n // 16, 6)), lane=lane, in_order=True)
-    assert is_copy(path)[1]
-    assert path.words[1] == math.ceil(n / 64)
+    assert widths_of_root(path, n, lane)[0] == math.ceil(n / 64)
+
+
+@pytest.mark.parametrize("n", [66, 130, 194])
+def test_a_node_that_has_shrunk_is_copied_again(n, lane):
+    """The root has n candidates, which fit a word fewer only once two branches are done."""
+    paths = [path_to(*planted(n, classes), lane=lane, in_order=True) for classes in range(5, 12)]
+    assert n // 64 in {path.words[1] for path in paths}
+
+
+@pytest.mark.parametrize("lightest", range(150, 350, 25))
+def test_one_word_on_both_sides_of_the_need_that_a_lane_can_count(lightest):
+    optimum, instance = planted(63, 20, lightest, flawless=0)
+    path_to(optimum, instance, in_order=True)
+    assert (optimum > 2**16) == (lightest >= 275)
 
 
 def test_a_copy_from_rows_too_wide_to_shuffle():

@@ -105,11 +105,29 @@ def count_down(_: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def opaque(_: Any, number: Any) -> Any:
     """The same int64, hidden from LLVM, which then leaves a rare step on it where it stands."""
+    return types.int64(types.int64), _hide
+
+
+@intrinsic
+def afresh(_: Any, items: Any) -> Any:
+    """The same pointer, hidden from LLVM, which would else hold its items in scarce registers."""
+    return items(items), _hide
+
+
+def _hide(_: Any, builder: Any, __: Any, args: Any) -> Any:
+    return builder.asm(ir.FunctionType(args[0].type, [args[0].type]), "", "=r,0", args, True)
+
+
+@intrinsic
+def either(_: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """`yes if condition else no`, which LLVM is told not to turn into a jump."""
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        return builder.asm(ir.FunctionType(args[0].type, [args[0].type]), "", "=r,0", args, True)
+        choice = builder.select(*args)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
 
-    return types.int64(types.int64), emit
+    return yes(types.boolean, yes, yes), emit
 
 
 @intrinsic

@@ -17,7 +17,16 @@ from ewmcp_scip.runtime.simd.pointers import (
 )
 from ewmcp_scip.runtime.simd.shuffle import can_shuffle, shuffle
 from ewmcp_scip.runtime.simd.tiles import TILE_BYTES, transpose
-from ewmcp_scip.runtime.simd.vectors import Lane, at_least, highest, load, no_edge, splat, store
+from ewmcp_scip.runtime.simd.vectors import (
+    Lane,
+    at_least,
+    load,
+    no_edge,
+    splat,
+    store,
+    subtract,
+    where,
+)
 from ewmcp_scip.search.storage.graph import Graph
 from ewmcp_scip.search.storage.layout import (
     Frame,
@@ -182,17 +191,19 @@ def _sort_by_degree(
     words = (size + 63) >> 6
     vertices = skip(picks, 64 * words)
     list_members(candidates, matrix.words, vertices)
-    last_block = skip(keys, 64 * (words - 1))
-    store(last_block, splat(highest(keys[0]), load(last_block, size)))
     for i in range(size):
         apart = apart_from(matrix, vertices[i])
         missing = count(apart[0] & candidates[0])
         for word in range(1, matrix.words):
             missing += count(apart[word] & candidates[word])
         keys[i] = (missing << shift) + i - 2**15
+    places = skip(keys, 64 * words)
+    for word in range(words):
+        block = load(skip(keys, 64 * word), word)
+        place = minus_one = splat(-1, block)
+        for i in range(size):
+            is_after = at_least(block, splat(keys[i], block))
+            place = subtract(place, where(is_after, minus_one, splat(0, block)))
+        store(skip(places, 64 * word), place)
     for i in range(size):
-        place = 0
-        for word in range(words):
-            block = load(skip(keys, 64 * word), word)
-            place += count(~at_least(block, splat(keys[i], block)))
-        picks[place] = vertices[i]
+        picks[places[i]] = vertices[i]

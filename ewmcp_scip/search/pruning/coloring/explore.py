@@ -8,7 +8,7 @@ from ewmcp_scip.runtime.simd.bits import count, first, last
 from ewmcp_scip.runtime.simd.pointers import keep_loops_plain, observe, skip
 from ewmcp_scip.runtime.simd.vectors import Lane, add, load, store
 from ewmcp_scip.search.pruning.coloring.opening import branch_on_last, open_next
-from ewmcp_scip.search.pruning.coloring.refining import refine
+from ewmcp_scip.search.pruning.coloring.refining import has_shrunk, narrow, refine
 from ewmcp_scip.search.pruning.coloring.registers import find_branches
 from ewmcp_scip.search.pruning.coloring.side_rows import spend
 from ewmcp_scip.search.pruning.coloring.stack import Stack
@@ -26,6 +26,8 @@ from ewmcp_scip.search.storage.layout import (
 )
 from ewmcp_scip.search.tree.worker import CALLED, CUTOFF, FOUND, IDLE, PAUSED
 
+_EXHAUSTED, _SHRUNK = -1, -2  # Why a node has no further child for now.
+
 
 @lean_kernel
 def explore(graph: Graph, rows: Limits, stack: Stack, shared: Ints, budget: int) -> int:
@@ -38,12 +40,14 @@ def explore(graph: Graph, rows: Limits, stack: Stack, shared: Ints, budget: int)
             return IDLE
         cutoff = observe(shared, CUTOFF)
         parent, frame = frames[state.depth], frames[state.depth + 1]
+        if has_shrunk(parent, parent.words, lane):
+            narrow(graph, parent, state, cutoff)
         if parent.words == 1:  # Most nodes are this narrow, and a constant removes their loops.
             branches = _descend(parent, frame, 1, cutoff, state, lane)
         else:
             branches = _descend(parent, frame, parent.words, cutoff, state, lane)
         if branches < 0:
-            state.depth -= 1
+            state.depth -= branches == _EXHAUSTED
             continue
         state.depth += 1
         feasible = len(rows.limits) == 0 or spend(rows, stack.slacks, state.depth, frame.vertex)
@@ -61,7 +65,7 @@ def explore(graph: Graph, rows: Limits, stack: Stack, shared: Ints, budget: int)
 
 @inline
 def _descend(parent: Frame, child: Frame, words: int, cutoff: int, state: Any, lane: Lane) -> int:
-    """Take branches until a child survives. Returns its number of branches, or -1 for no child."""
+    """Take branches until a child survives. Returns its number of branches, or why none did."""
     matrix, node = matrix_at(parent.matrix, words, lane), node_at(parent.node, words, lane)
     child.matrix, child.node, child.words = parent.matrix, above(parent, lane), words
     below = node_at(child.node, words, lane)
@@ -80,7 +84,9 @@ def _descend(parent: Frame, child: Frame, words: int, cutoff: int, state: Any, l
             if branches > 0 or child.weight >= cutoff:
                 child.vertex = matrix.names[v]
                 return branches
-    return -1
+            if has_shrunk(parent, words, lane):
+                return _SHRUNK
+    return _EXHAUSTED
 
 
 @inline

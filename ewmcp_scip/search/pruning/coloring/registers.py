@@ -23,7 +23,7 @@ from ewmcp_scip.runtime.simd.bits import (
     store_set,
     words_of,
 )
-from ewmcp_scip.runtime.simd.pointers import keep_loops_plain, opaque
+from ewmcp_scip.runtime.simd.pointers import afresh, keep_loops_plain, opaque
 from ewmcp_scip.runtime.simd.vectors import (
     Lane,
     add,
@@ -38,6 +38,7 @@ from ewmcp_scip.runtime.simd.vectors import (
 )
 from ewmcp_scip.search.pruning.coloring.blocks import color_in_blocks
 from ewmcp_scip.search.pruning.coloring.planning import plan_classes, planned
+from ewmcp_scip.search.pruning.coloring.steady import color_steadily, is_steady
 from ewmcp_scip.search.pruning.coloring.sums import add_class, sums_above
 from ewmcp_scip.search.storage.layout import (
     Frame,
@@ -55,8 +56,8 @@ _FEW_WORDS = 2  # Wider nodes have registers for one set and a class's maxima, a
 def find_branches(frame: Frame, cutoff: int, lane: Lane) -> int:
     """Set the node's branches, and return their number."""
     need = max(cutoff - frame.weight, no_edge(lane))
-    if frame.words == 1 and frame.classes < frame.many:
-        return _color_here(frame, need, lane, 0, empty_set(1))
+    if frame.classes < frame.many and is_steady(frame, need, lane):
+        return color_steadily(frame, need, lane)
     plan_size = plan_classes(frame, lane) if frame.classes >= frame.many else 0
     if frame.words == 1:
         return _color_in_registers(frame, need, lane, plan_size, empty_set(1))
@@ -77,26 +78,21 @@ def find_branches(frame: Frame, cutoff: int, lane: Lane) -> int:
 
 @subroutine
 def _color_in_registers(frame: Frame, need: int, lane: Lane, plan_size: int, empty: Set) -> int:
-    """A function for each width. Up to 7 words, a class's maxima fit AVX-512's registers."""
+    """A function for each width. Up to 7 words, a class's maxima fit AVX-512's registers.
+
+    Maxima that fit the registers grow with each member. Others wait for the whole class.
+    """
     keep_loops_plain()
-    return _color_here(frame, need, lane, plan_size, empty)
-
-
-@inline
-def _color_here(frame: Frame, need: int, lane: Lane, plan_size: int, empty: Set) -> int:
-    """Maxima that fit the registers grow with each member. Others wait for the whole class."""
     words = words_of(empty)
     matrix, node = matrix_at(frame.matrix, words, lane), node_at(frame.node, words, lane)
     sums = sums_above(frame, words, lane)
     is_wide, fits = words > _FEW_WORDS, words == 1 or has_avx512()
-    uncolored, sigma = load_set(node.candidates, empty), load(node.offsets, empty)
+    uncolored, offsets = load_set(node.candidates, empty), load(node.offsets, empty)
     excess = min(need - min(need, highest(lane)), 2**15 - 1)  # A narrow lane's negative half.
-    upper, need = add(sigma, splat(-excess, sigma)), need - excess
-    classes = 0
+    store(sums.sigma, offsets)
+    store(sums.upper, add(offsets, splat(-excess, offsets)))
     store_set(node.branches, empty)
-    if not fits:
-        store(sums.sigma, sigma)
-        store(sums.upper, upper)
+    need, classes = need - excess, 0
     while uncolored:
         free = uncolored
         if classes < plan_size:
@@ -104,19 +100,17 @@ def _color_here(frame: Frame, need: int, lane: Lane, plan_size: int, empty: Set)
             if not free:  # The limit is reached, and the rest of the plan is of no use.
                 plan_size = 0
                 continue
-        if fits:
-            store(sums.sigma, sigma)
-            store(sums.upper, upper)
         if is_wide:
             store_set(sums.uncolored, uncolored)
-        edge = gain = splat(0, sigma)
+        edge = gain = splat(0, offsets)
         limit, heaviest, size = min(need, highest(lane)), 0, 0
         while free:
             u = first(free)
             # Asking at each pick, and not after each class, lets the sets run ahead of the sums.
             if sums.upper[u] >= limit:
                 uncolored = load_set(sums.uncolored, empty) if is_wide else uncolored
-                over = at_least(load(sums.upper, empty), splat(opaque(limit), upper)) & uncolored
+                reached = load(afresh(sums.upper), empty)
+                over = at_least(reached, splat(opaque(limit), edge)) & uncolored
                 store_set(node.branches, load_set(node.branches, empty) | over)
                 uncolored ^= over
                 free &= uncolored
@@ -148,11 +142,11 @@ def _color_here(frame: Frame, need: int, lane: Lane, plan_size: int, empty: Set)
                 if sums.uncolored[word]:
                     add_class(matrix, sums, size, word, lowered)
             continue
-        if is_wide:
-            sigma, upper = load(sums.sigma, empty), load(sums.upper, empty)
         if need > limit:  # Lowering both sides keeps `upper` within a lane.
-            gain = add(gain, splat(-heaviest, gain))
+            gain = add(gain, splat(-opaque(heaviest), gain))
             need -= heaviest
-        sigma, upper = add(sigma, edge), add(upper, gain)
+        sigma, upper = afresh(sums.sigma), afresh(sums.upper)
+        store(sigma, add(load(sigma, empty), edge))
+        store(upper, add(load(upper, empty), gain))
     frame.classes = classes
     return count(load_set(node.branches, empty))
