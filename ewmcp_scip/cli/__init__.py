@@ -1,5 +1,6 @@
 """The `ewmcp` command. Its modules import the library inside functions, so `--help` is instant."""
 
+import copy
 import gc
 import io
 import os
@@ -76,7 +77,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="ewmcp")
+        _app_for(sys.argv[1:2])(prog_name="ewmcp")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         _leave(2)
@@ -91,6 +92,14 @@ def main() -> None:
         _leave(1)
     except SystemExit as stop:
         _leave(stop.code)
+
+
+def _app_for(names: list[str]) -> typer.Typer:
+    """With only the command that is called, if one is: Typer would prepare the options of all."""
+    chosen = copy.copy(app)
+    called = [command for command in app.registered_commands if command.name in names]
+    chosen.registered_commands = called or app.registered_commands
+    return chosen
 
 
 def _lacks_memory(error: BaseException | None) -> bool:

@@ -104,14 +104,19 @@ def _source(file: Path) -> bytes:
 @cache
 def _imports(file: Path, package: str, root: Path) -> frozenset[Path]:
     """Kernels see only what is imported at the top level. ruff forbids relative imports."""
-    pattern = rf"^(?:from|import) ({package}\b[\w.]*)(?: import (\([^)]*\)|.*))?"
-    paths = []
-    for module, names in re.findall(pattern, _source(file).decode(), re.MULTILINE):
-        path = root.joinpath(*module.split("."))
-        if path.is_dir():
-            paths += [path / f"{name}.py" for name in ["__init__", *re.findall(r"\w+", names)]]
-        paths.append(path.with_suffix(".py"))
-    return frozenset(filter(Path.is_file, paths))
+    pattern = rf"\n(?:from|import) ({package}\b[\w.]*)(?: import (\([^)]*\)|.*))?"
+    paths: list[Path] = []
+    for module, names in re.findall(pattern, "\n" + _source(file).decode()):
+        if (path := _path(root, module)) and path.name == "__init__.py":
+            paths += filter(None, (_path(root, f"{module}.{n}") for n in re.findall(r"\w+", names)))
+        paths += [path] if path else []
+    return frozenset(paths)
+
+
+@cache
+def _path(root: Path, module: str) -> Path | None:
+    stem = root.joinpath(*module.split("."))
+    return next(filter(Path.is_file, (stem / "__init__.py", stem.with_suffix(".py"))), None)
 
 
 class _Files:

@@ -1,17 +1,29 @@
 """The convex rule and the split rule, as the search sees them."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import ClassVar
 
+from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.search.preprocessing.prepared import Prepared
-from ewmcp_scip.search.pruning.binary.node import CONVEX, SPLIT
-from ewmcp_scip.search.pruning.binary.worker import BinaryWorker
-from ewmcp_scip.search.storage.dense import ANY_SIZE
+from ewmcp_scip.search.storage.dense import ANY_SIZE, Dense
 from ewmcp_scip.search.tree.frontier import Frontier, as_rootless
+from ewmcp_scip.search.tree.worker import Worker
+
+
+@cache
+def _workers() -> dict[str, Callable[[Dense], Worker]]:
+    """Imported late: most solves never need these kernels, and declaring them takes a while."""
+    with compilation:
+        from ewmcp_scip.search.pruning.binary.node import CONVEX, SPLIT
+        from ewmcp_scip.search.pruning.binary.worker import BinaryWorker
+    kinds = {ConvexRule.name: CONVEX, SplitRule.name: SPLIT}
+    return {name: partial(BinaryWorker, rule=kind) for name, kind in kinds.items()}
 
 
 class _BinaryRule:
+    name: ClassVar[str]
     colors: ClassVar[bool] = False
-    _kind: ClassVar[int]
 
     def __init__(self, problem: Prepared) -> None:
         self.problem = problem
@@ -19,15 +31,14 @@ class _BinaryRule:
     def adopt(self, frontier: Frontier) -> Frontier:
         return as_rootless(frontier)
 
-    def worker(self) -> BinaryWorker:
-        return BinaryWorker(self.problem.dense, self._kind)
+    def worker(self) -> Worker:
+        return _workers()[self.name](self.problem.dense)
 
 
 class ConvexRule(_BinaryRule):
     """For a fixed size, and for weights of both signs."""
 
     name: ClassVar[str] = "convex"
-    _kind = CONVEX
 
     @staticmethod
     def suits(problem: Prepared) -> bool:
@@ -38,7 +49,6 @@ class SplitRule(_BinaryRule):
     """For a budget, and for a small size."""
 
     name: ClassVar[str] = "split"
-    _kind = SPLIT
 
     @staticmethod
     def suits(problem: Prepared) -> bool:
