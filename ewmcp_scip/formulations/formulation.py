@@ -39,16 +39,17 @@ class Formulation:
 
     def values(self, vertices: Iterable[int]) -> Iterator[tuple[Variable, float]]:
         """The variables that are not zero for this clique, with their values."""
-        chosen = np.zeros(self.instance.n, bool)
-        chosen[list(vertices)] = True
-        for vertex in np.flatnonzero(chosen).tolist():
+        members = sorted(set(vertices))
+        for vertex in members:
             yield self.x[vertex], 1.0
         if self.y:
+            chosen = np.zeros(self.instance.n, bool)
+            chosen[members] = True
             tails, heads, _ = self.instance.edges()
             for edge in np.flatnonzero(chosen[tails] & chosen[heads]).tolist():
                 yield self.y[edge], 1.0
         if self.w is not None:
-            yield self.w, weight_of(self.instance, chosen)
+            yield self.w, float(induced_weight(self.instance, members))
 
     def assign(self, solution: Solution, vertices: Iterable[int]) -> None:
         """Set the variables to this clique, in a new solution, where all are still zero."""

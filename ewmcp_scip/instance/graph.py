@@ -133,7 +133,8 @@ class Instance:
     @cached_property
     def integral(self) -> bool:
         """Whether every weight is a whole number."""
-        return all((w == np.rint(w)).all() for w in (self.weights, self.vertex_weights))
+        both = self.weights, self.vertex_weights
+        return not any(np.count_nonzero(w != np.rint(w)) for w in both)
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
@@ -169,7 +170,7 @@ class Instance:
 
     def edges(self) -> tuple[Ints, Ints, Floats]:
         """Tails, heads and weights of all edges, with tail < head, sorted."""
-        tails = np.repeat(np.arange(self.n, dtype=np.int32), self.degrees)
+        tails = np.arange(self.n, dtype=np.int32).repeat(self.degrees)
         forward = tails < self.indices
         return tails[forward], self.indices[forward], self.weights[forward]
 
@@ -186,15 +187,16 @@ class Instance:
         chosen = np.asarray(vertices, np.int64)
         position = np.full(self.n, -1, np.int32)
         position[chosen] = np.arange(len(chosen))
-        degrees = self.indptr[chosen + 1] - self.indptr[chosen]
-        ends = np.concatenate([[0], np.cumsum(degrees)])
-        entries = np.repeat(self.indptr[chosen] - ends[:-1], degrees) + np.arange(ends[-1])
-        heads = position[self.indices[entries]]
-        inside = np.flatnonzero(heads >= 0)
+        starts, ends = self.indptr[chosen], np.zeros(len(chosen) + 1, np.int64)
+        degrees = self.indptr[1:][chosen] - starts
+        np.add.accumulate(degrees, out=ends[1:])
+        entries = (starts - ends[:-1]).repeat(degrees) + np.arange(ends[-1])
+        heads = position.take(self.indices[entries])
+        (inside,) = (heads >= 0).nonzero()
         own = self.vertex_weights[chosen] if vertex_weights is None else vertex_weights
         return Instance(
             [self.labels[vertex] for vertex in chosen.tolist()],
-            np.searchsorted(inside, ends).astype(np.int64),
+            inside.searchsorted(ends).astype(np.int64),
             heads[inside],
             self.weights[entries[inside]],
             np.array(own, np.float64),
@@ -236,8 +238,8 @@ def all_rules(instance: Instance) -> list[LinearRule]:
 def induced_weight(instance: Instance, vertices: ArrayLike) -> Weight:
     """The weight of ascending `vertices` and the edges between them."""
     members = np.asarray(vertices, np.int32)
-    terms = instance.vertex_weights[members], instance.weights[induced_edges(instance, members)]
-    return instance.total(np.concatenate(terms))
+    edges = instance.weights.take(induced_edges(instance, members))
+    return instance.total(np.concatenate((instance.vertex_weights.take(members), edges)))
 
 
 def induced_edges(instance: Instance, members: Ints) -> Ints:
@@ -246,8 +248,8 @@ def induced_edges(instance: Instance, members: Ints) -> Ints:
     if len(members) <= _FEW:
         row, found = heads.data, []
         for u, v in combinations(members.tolist(), 2):
-            place = bisect_left(row, v, starts[u], starts[u + 1])
-            if place < starts[u + 1] and row[place] == v:
+            place = bisect_left(row, v, starts[u], end := starts[u + 1])
+            if place < end and row[place] == v:
                 found.append(place)
         return np.array(found, np.int64)
     parts = []

@@ -1,6 +1,7 @@
 """The exact search: shares the time between the tree, the local search and the dual bound."""
 
 import math
+import weakref
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -55,6 +56,8 @@ class Search:
         self.problem = Prepared(instance, rows, state and state.order, client is None)
         self.incumbents = Incumbents(self.problem, top, floor)
         self.on_better: Callable[[Clique], None] = lambda clique: None
+        this = weakref.proxy(self)  # With a cycle, all its memory would wait for the collector.
+        self._found = lambda members: this.submit(this.problem.order[members].tolist())
         self._floor, self._gap = floor, gap
         self._threads, self._client = threads, client
         self._local_search = LocalSearch(self.problem, seed)
@@ -277,9 +280,6 @@ class Search:
                 self._found(found)
             if (self._client is not None and heuristic.work >= heuristic.first_effort) or over():
                 return
-
-    def _found(self, members: list[int]) -> None:
-        self.submit(self.problem.order[members].tolist())
 
     @property
     def _wanted(self) -> float:

@@ -1,10 +1,12 @@
 """The search against brute force and against a slow, obvious branch and bound."""
 
+import gc
 import math
 
 import numpy as np
 import pytest
 
+import ewmcp_scip as ew
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.search import Rows, Search, local_search
 from tests.search.oracles import (
@@ -194,3 +196,16 @@ def test_the_local_search_finds_a_clique_planted_among_vertices_of_low_degree():
     kept = rng.random(len(tails)) < chance
     instance = Instance.from_edges(range(n), tails[kept], heads[kept], 100 + heads[kept] % 3)
     assert set(local_search(instance, effort=50).vertices) >= set(range(size))
+
+
+def test_a_solve_frees_its_search_without_the_garbage_collector():
+    graph = random_instance(1, 30, 0.5)
+    ew.solve(graph)  # Compiling leaves cycles of its own.
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(each) is Search for each in gc.get_objects())
+        ew.solve(graph)
+        assert sum(type(each) is Search for each in gc.get_objects()) == before
+    finally:
+        gc.enable()

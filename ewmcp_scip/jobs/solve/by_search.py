@@ -103,12 +103,15 @@ class _SearchJob:
         # Making SCIP's own plugins takes longer than a small solve, and only rows need them.
         has_rows = bool(self._requirements.rules) or run.options.formulation != "compact"
         model = new_model(run, has_rows)
-        clique = formulate(model, part, run.options.formulation, poll=lambda: poll(run))
-        x = dict(zip(vertices.tolist(), clique.x, strict=True))
-        ask(model, self._requirements, x, clique.weight)
-        plugin = WholeSearch(clique, lambda: self._answer(vertices, factor))
-        plugin.include(model)
-        plugin.guard.optimize()
+        try:
+            clique = formulate(model, part, run.options.formulation, poll=lambda: poll(run))
+            x = dict(zip(vertices.tolist(), clique.x, strict=True))
+            ask(model, self._requirements, x, clique.weight)
+            plugin = WholeSearch(clique, lambda: self._answer(vertices, factor))
+            plugin.include(model)
+            plugin.guard.optimize()
+        finally:
+            model.free()  # Its plugins would keep it, and the search, until the collector comes.
 
     def _answer(self, vertices: Ints, factor: float) -> Answer:
         self._advance()

@@ -32,7 +32,7 @@ def dense_order(instance: Instance) -> Ints:
 
 def by_degree(instance: Instance) -> Ints:
     """Ties keep the given order, which in a structured graph often colours well."""
-    return np.argsort(-instance.degrees, kind="stable").astype(np.int32)
+    return (-instance.degrees).argsort(kind="stable").astype(np.int32)
 
 
 def smallest_last(instance: Instance) -> Ints:

@@ -61,8 +61,8 @@ class Prepared:
         self.limits = in_units(self._true_limits)
         may_be_empty = bool((self.limits.limits >= 0).all())
         self.is_signed = bool(ordered.lightest.any())
-        fewest, most, _ = size_range(self.limits, instance.n)
-        shifts = self.is_signed and 0 < fewest == most
+        fewest, most = size_range(self.limits, instance.n)[:2] if self.is_signed else (0, 0)
+        shifts = 0 < fewest == most
         self.scale = choose_scale(
             _with_room_to_shift(ordered, instance) if shifts else ordered,
             own,

@@ -194,7 +194,10 @@ def _common_divisor(
 ) -> tuple[Fraction | None, float]:
     """A unit of which all weights are multiples, and the share by which one may miss its own."""
     if integral:
-        divisor = math.gcd(*map(int, sample.tolist()))
+        divisor = 0
+        for weight in sample:
+            if (divisor := math.gcd(divisor, int(weight))) == 1:
+                break
         if divisor <= 1 or any(np.fmod(w, float(divisor)).any() for w in (edges, own)):
             divisor = 1
         return Fraction(divisor), 0.0

@@ -40,7 +40,7 @@ class ColoringWorker:
         self._stack = Stack(
             unshared(1, STATE),
             unshared(depths, FRAME),
-            np.tile(problem.limits.limits, (depths, 1)),
+            problem.limits.limits[None].repeat(depths, axis=0),
             np.zeros(problem.span, np.int32),
             blank_marks(problem.instance.n),
         )
