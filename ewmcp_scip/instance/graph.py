@@ -211,7 +211,10 @@ class Instance:
         Returns:
             Their sum: an exact `int` if the graph is `integral`, else correctly rounded.
         """
-        return sum(map(int, weights.tolist())) if self.integral else math.fsum(weights.tolist())
+        total = math.fsum(terms := weights.tolist())
+        if not self.integral:
+            return total
+        return int(total) if abs(total) < 2**53 else sum(map(int, terms))
 
 
 def complete_graph(labels: Sequence[Hashable], square: Floats, own: Floats | None) -> Instance:

@@ -131,6 +131,13 @@ def test_a_node_that_has_shrunk_is_copied_again(n, lane):
     assert n // 64 in {path.words[1] for path in paths}
 
 
+@pytest.mark.parametrize("lightest", [5, 900])
+@pytest.mark.parametrize("n", [65, 80, 81, 96, 97, 112, 113])
+def test_two_words_that_end_in_each_window(n, lightest, lane):
+    path = path_to(*planted(n, 20, lightest, flawless=0), lane=lane, in_order=True)
+    assert path.words[1] == 2
+
+
 @pytest.mark.parametrize("lightest", range(150, 350, 25))
 def test_one_word_on_both_sides_of_the_need_that_a_lane_can_count(lightest):
     optimum, instance = planted(63, 20, lightest, flawless=0)

@@ -66,7 +66,7 @@ def words_of(_: Any, members: Any) -> Any:
 @intrinsic
 def load_set(_: Any, words: Any, like: Any) -> Any:
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        return builder.load(builder.bitcast(args[0], args[1].type.as_pointer()), align=8)
+        return builder.load(builder.bitcast(args[0], args[1].type.as_pointer()), align=1)
 
     return like(words, like), emit
 
@@ -74,7 +74,7 @@ def load_set(_: Any, words: Any, like: Any) -> Any:
 @intrinsic
 def store_set(_: Any, words: Any, members: Any) -> Any:
     def emit(_: Any, builder: Any, __: Any, args: Any) -> None:
-        builder.store(args[1], builder.bitcast(args[0], args[1].type.as_pointer()), align=8)
+        builder.store(args[1], builder.bitcast(args[0], args[1].type.as_pointer()), align=1)
 
     return types.void(words, members), emit
 

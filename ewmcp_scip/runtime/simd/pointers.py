@@ -53,6 +53,15 @@ def skip(_: Any, items: Any, count: Any) -> Any:
 
 
 @intrinsic
+def skip_bytes(_: Any, items: Any, count: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        raw = builder.bitcast(args[0], ir.IntType(8).as_pointer())
+        return builder.bitcast(builder.gep(raw, [args[1]]), args[0].type)
+
+    return items(items, types.int64), emit
+
+
+@intrinsic
 def size_of(_: Any, number: Any) -> Any:
     """The bytes that a number of this type takes."""
     size = number.bitwidth // 8

@@ -38,7 +38,12 @@ from ewmcp_scip.runtime.simd.vectors import (
 )
 from ewmcp_scip.search.pruning.coloring.blocks import color_in_blocks
 from ewmcp_scip.search.pruning.coloring.planning import plan_classes, planned
-from ewmcp_scip.search.pruning.coloring.steady import color_steadily, is_steady
+from ewmcp_scip.search.pruning.coloring.steady import (
+    color_steadily,
+    finish_steadily,
+    suits,
+    window_of,
+)
 from ewmcp_scip.search.pruning.coloring.sums import add_class, sums_above
 from ewmcp_scip.search.storage.layout import (
     Frame,
@@ -56,7 +61,8 @@ _FEW_WORDS = 2  # Wider nodes have registers for one set and a class's maxima, a
 def find_branches(frame: Frame, cutoff: int, lane: Lane) -> int:
     """Set the node's branches, and return their number."""
     need = max(cutoff - frame.weight, no_edge(lane))
-    if frame.classes < frame.many and is_steady(frame, need, lane):
+    is_plain = frame.words == 1 and frame.classes < frame.many
+    if is_plain and suits(lane) and need - 2**15 < highest(lane):
         return color_steadily(frame, need, lane)
     plan_size = plan_classes(frame, lane) if frame.classes >= frame.many else 0
     if frame.words == 1:
@@ -93,7 +99,13 @@ def _color_in_registers(frame: Frame, need: int, lane: Lane, plan_size: int, emp
     store(sums.upper, add(offsets, splat(-excess, offsets)))
     store_set(node.branches, empty)
     need, classes = need - excess, 0
+    window = window_of(node, words)
     while uncolored:
+        is_late = words == 2 and first(uncolored) >= window and classes >= plan_size
+        if is_late and suits(lane) and need <= highest(lane):
+            store_set(sums.uncolored, uncolored)
+            classes += finish_steadily(matrix, node, sums, window, need)
+            break
         free = uncolored
         if classes < plan_size:
             free &= load_set(planned(frame, classes, lane), empty)
