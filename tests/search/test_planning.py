@@ -15,6 +15,7 @@ from tests.support import WEIGHTS, brute_force, random_instance
 
 def plan_from(monkeypatch, classes):
     monkeypatch.setattr(worker, "_MANY_CLASSES", classes)
+    monkeypatch.setattr(worker, "_UNEVEN", 1)
 
 
 def shuffled(graph, seed):
@@ -54,6 +55,17 @@ def test_dense_graphs_have_the_same_optimum_with_and_without_plans(weights, monk
     plain = [solved(graph) for graph in graphs]
     assert [each.best.weight for each in planned] == [each.best.weight for each in plain]
     assert [each.nodes for each in planned] != [each.nodes for each in plain]
+
+
+@pytest.mark.parametrize(("spread", "is_planned"), [(0, True), (0.4, False)])
+def test_nothing_is_planned_where_the_degrees_differ_widely(spread, is_planned, monkeypatch):
+    rng = np.random.default_rng(0)
+    density = 0.8 + spread * rng.uniform(-0.5, 0.5, 70)
+    tails, heads = np.nonzero(np.triu(rng.random((70, 70)) < (density[:, None] + density) / 2, 1))
+    graph = Instance.from_edges(range(70), tails, heads, rng.integers(1, 200, len(tails)))
+    plain = solved(graph)
+    monkeypatch.setattr(worker, "_MANY_CLASSES", 2)
+    assert (solved(graph).nodes != plain.nodes) == is_planned
 
 
 @pytest.mark.parametrize("seed", [None, 1])

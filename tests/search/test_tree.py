@@ -165,6 +165,7 @@ def test_weights_that_need_wider_lanes(lightest, natural):
 @pytest.mark.parametrize(("n", "density"), [(80, 0.5), (150, 0.3)])
 def test_random_graphs_with_and_without_plans_and_cores(n, density, weights, lane, monkeypatch):
     optimum, instance = enumerated(n, density, weights)
+    monkeypatch.setattr(worker, "_UNEVEN", 1)
     for classes, core in itertools.product([42, 2], [4096, 5]):
         monkeypatch.setattr(worker, "_MANY_CLASSES", classes)
         monkeypatch.setattr(prepared, "_DENSE_CORE", core)

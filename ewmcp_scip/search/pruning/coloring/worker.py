@@ -8,6 +8,7 @@ from ewmcp_scip.runtime.arrays import Bools, Ints
 from ewmcp_scip.runtime.jit import lean_kernel
 from ewmcp_scip.runtime.simd.vectors import Lane
 from ewmcp_scip.search.preprocessing.prepared import Prepared, words
+from ewmcp_scip.search.preprocessing.scaling import FAR
 from ewmcp_scip.search.pruning.coloring.explore import explore
 from ewmcp_scip.search.pruning.coloring.stack import STATE, Stack
 from ewmcp_scip.search.storage.layout import (
@@ -27,6 +28,7 @@ from ewmcp_scip.search.tree.frontier import Task
 
 # A planned node takes over twice the time, which is repaid from about this many classes.
 _MANY_CLASSES = 42
+_UNEVEN = 0.04  # The standard deviation of the degrees, beyond chance, as a share of all vertices.
 
 
 class ColoringWorker:
@@ -45,7 +47,7 @@ class ColoringWorker:
             blank_marks(problem.instance.n),
         )
         self._state = state = self._stack.state[0]
-        self._stack.frames["many"] = _MANY_CLASSES
+        self._stack.frames["many"] = _MANY_CLASSES if _plans_pay(problem) else FAR
         state["depth"], state["bottom"], state["ceiling"] = -1, bottom, bottom + matrices
 
     @property
@@ -112,6 +114,15 @@ class ColoringWorker:
         names, is_branch = (np.empty(64 * frame["words"], kind) for kind in (np.int32, bool))
         size = _read_node(frame, self._problem.graph.lane, names, is_branch, take_branches)
         return names[:size], is_branch[:size]
+
+
+def _plans_pay(problem: Prepared) -> bool:
+    """Large classes take the vertices of low degree, which leaves the dearest ones to branch on."""
+    if problem.most < _MANY_CLASSES:
+        return True  # None will be made.
+    n, degrees = problem.instance.n, problem.instance.degrees
+    by_chance = degrees.mean() * (1 - degrees.mean() / n)
+    return bool(degrees.var() - by_chance <= (_UNEVEN * n) ** 2)
 
 
 @lean_kernel
