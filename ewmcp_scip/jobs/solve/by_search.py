@@ -1,6 +1,7 @@
 """The default solve: a SCIP model whose relaxator is the search."""
 
 import math
+import weakref
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
@@ -103,15 +104,13 @@ class _SearchJob:
         # Making SCIP's own plugins takes longer than a small solve, and only rows need them.
         has_rows = bool(self._requirements.rules) or run.options.formulation != "compact"
         model = new_model(run, has_rows)
-        try:
-            clique = formulate(model, part, run.options.formulation, poll=lambda: poll(run))
-            x = dict(zip(vertices.tolist(), clique.x, strict=True))
-            ask(model, self._requirements, x, clique.weight)
-            plugin = WholeSearch(clique, lambda: self._answer(vertices, factor))
-            plugin.include(model)
-            plugin.guard.optimize()
-        finally:
-            model.free()  # Its plugins would keep it, and the search, until the collector comes.
+        clique = formulate(model, part, run.options.formulation, poll=lambda: poll(run))
+        x = dict(zip(vertices.tolist(), clique.x, strict=True))
+        ask(model, self._requirements, x, clique.weight)
+        this = weakref.proxy(self)  # The model waits for the collector, and the search must not.
+        plugin = WholeSearch(clique, lambda: this._answer(vertices, factor))
+        plugin.include(model)
+        plugin.guard.optimize()
 
     def _answer(self, vertices: Ints, factor: float) -> Answer:
         self._advance()
