@@ -129,7 +129,7 @@ class CliqueHandler(Sealed):
         return transformed.getLbLocal() < transformed.getUbLocal()
 
     def _chosen(self, solution: Solution | None) -> Bools:
-        return np.array([self.model.getSolVal(solution, x) for x in self.x]) > 0.5
+        return np.array([self.model.getSolVal(solution, x) > 0.5 for x in self.x], bool)
 
     def _tolerance(self, weight: float) -> float:
         # SCIP's relative tolerance would let a weight of 10^13 be wrong by ten million.

@@ -185,8 +185,9 @@ class Instance:
             The subgraph, with the same labels, and without a clique size or rules.
         """
         chosen = np.asarray(vertices, np.int64)
-        position = np.full(self.n, -1, np.int32)
-        position[chosen] = np.arange(len(chosen))
+        position = np.empty(self.n, np.int32)
+        position.fill(-1)
+        position[chosen] = np.arange(len(chosen), dtype=np.int32)
         starts, ends = self.indptr[chosen], np.zeros(len(chosen) + 1, np.int64)
         degrees = self.indptr[1:][chosen] - starts
         np.add.accumulate(degrees, out=ends[1:])
@@ -196,7 +197,7 @@ class Instance:
         own = self.vertex_weights[chosen] if vertex_weights is None else vertex_weights
         return Instance(
             [self.labels[vertex] for vertex in chosen.tolist()],
-            inside.searchsorted(ends).astype(np.int64),
+            inside.searchsorted(ends).astype(np.int64, copy=False),
             heads[inside],
             self.weights[entries[inside]],
             np.array(own, np.float64),

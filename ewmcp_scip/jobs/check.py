@@ -79,9 +79,10 @@ def check(
     instance = restricted(as_instance(graph, **reading), size, min_size, max_size, constraints)
     labels = list(clique)
     try:
-        members = np.sort(instance.vertices(dict.fromkeys(labels)))
+        members = instance.vertices(dict.fromkeys(labels))
     except InputError as error:
         return Verdict(False, None, str(error))
+    members.sort()
     part = instance.subgraph(members)
     if reason := _flaw(part, labels):
         return Verdict(False, None, reason)
@@ -118,7 +119,8 @@ def _breach(rule: LinearRule, members: Ints) -> str:
 def _flaw(part: Instance, labels: list[Hashable]) -> str:
     if len(labels) > part.n:
         return f"vertex {Counter(labels).most_common(1)[0][0]!r} is listed twice"
-    for v in np.flatnonzero(part.degrees < part.n - 1)[:1].tolist():
+    if part.m < math.comb(part.n, 2):
+        v = int((part.degrees < part.n - 1).argmax())
         u = np.setdiff1d(np.arange(part.n), [v, *part.neighbors(v)])[0]
         return f"vertices {part.labels[v]!r} and {part.labels[u]!r} are not adjacent"
     return ""

@@ -179,11 +179,11 @@ class Search:
 
     def run(self, nodes: float = math.inf, stop: Callable[[], bool] = lambda: False) -> None:
         """Work until done, for about so many more nodes, or until `stop()`. Call again to go on."""
-        end = self.nodes + nodes
+        end = self.nodes + nodes if nodes < math.inf else None
         step = int(min(SLICE, max(nodes, 1)))
 
         def over() -> bool:
-            return self.nodes >= end or stop()
+            return (end is not None and self.nodes >= end) or stop()
 
         def tree_may_pause() -> bool:
             self._improve(over)

@@ -5,8 +5,6 @@ import weakref
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
-import numpy as np
-
 from ewmcp_scip.formulations import formulate
 from ewmcp_scip.jobs.solve.checkpoint import Checkpoint
 from ewmcp_scip.jobs.solve.model import OutOfTime, ask, new_model, poll, prepare
@@ -116,7 +114,7 @@ class _SearchJob:
         self._advance()
         best, bound = self._search.best, self._search.bound
         proved = self._search.done and bound == (best.weight if best else -math.inf)
-        members = np.searchsorted(vertices, best.vertices).tolist() if best else None
+        members = vertices.searchsorted(best.vertices).tolist() if best else None
         return Answer(members, bound * factor, proved)
 
     def _tighten(self, seconds: float) -> None:

@@ -56,7 +56,8 @@ class Prepared:
         own = instance.vertex_weights[self.order]
         self.colors = ordered.colors
         self.most = int(ordered.colors.max(initial=-1)) + 1  # No clique has more vertices.
-        self.span = int(np.diff(ordered.starts).max(initial=0)) + 1  # Nor has any task.
+        earlier = ordered.starts[1:] - ordered.starts[:-1]
+        self.span = int(earlier.max(initial=0)) + 1  # Nor has any task.
         self._true_limits = as_limits(rows, self.order, self.most)
         self.limits = in_units(self._true_limits)
         may_be_empty = bool((self.limits.limits >= 0).all())

@@ -49,12 +49,12 @@ class Scale:
 
     def cutoff(self, floor: float) -> int:
         """The fewest units that a clique heavier than `floor` has."""
-        return self._first_beyond(floor, -self.noise)
+        return self._first_beyond(floor, -1)
 
     def above(self, bound: float) -> int:
         """A cutoff for which `below` is still a bound, if `bound` is one."""
         rounded = not self.whole or self.lightest > -math.inf
-        return self._first_beyond(bound, self.noise) + rounded
+        return self._first_beyond(bound, 1) + rounded
 
     def below(self, cutoff: int) -> Weight:
         """The most that a clique can weigh which misses this cutoff."""
@@ -74,11 +74,14 @@ class Scale:
             weight = Fraction(math.floor(weight) + 1) if self.integral else weight
         return math.nextafter(float(max(-_LARGEST, min(_LARGEST, weight))), -math.inf)
 
-    def _first_beyond(self, weight: float, noise: Fraction) -> int:
+    def _first_beyond(self, weight: float, noise_sign: int) -> int:
         if isinstance(weight, float) and math.isinf(weight):
             return int(math.copysign(FAR, weight))
-        units = (self._with_ties(Fraction(weight)) + noise) // self.unit + 1 + self.shift
-        return max(-FAR, min(FAR, units))
+        if self.integral and self.unit.denominator == 1:  # It has no noise, and fractions are slow.
+            units = int(weight // 1) // self.unit.numerator
+        else:
+            units = (self._with_ties(Fraction(weight)) + noise_sign * self.noise) // self.unit
+        return max(-FAR, min(FAR, units + 1 + self.shift))
 
     def _with_ties(self, weight: Fraction) -> Fraction:
         return weight if self.integral else weight + abs(weight) * TIE
@@ -118,7 +121,8 @@ def choose_scale(
 
 def _fit(graph: Ordered, own: Floats, integral: bool, may_be_coarse: bool) -> Scale:
     sample = np.concatenate([w[:: len(w) // _SAMPLE + 1] for w in (graph.weights, own)])
-    sample = np.sort(sample[sample != 0])
+    sample = sample[sample != 0]
+    sample.sort()
     divisor, error = _common_divisor(sample, graph.weights, own, integral)
     for lane, finest in _finest_units(graph, own):
         if divisor is not None and divisor >= finest:
@@ -148,7 +152,8 @@ def _finest_units(graph: Ordered, own: Floats) -> Iterator[tuple[Any, Fraction]]
     if size < 2**13:  # Saturating lanes need only hold what one vertex brings to a clique.
         with np.errstate(over="ignore"):
             reach = np.abs(own) + np.minimum(graph.totals, (size - 1) * graph.largest)
-        yield np.int16, Fraction(reach.max(initial=0)) / (2**15 - 2 - size)
+        most, parts = float(reach.max(initial=0)).as_integer_ratio()
+        yield np.int16, Fraction(most, parts * (2**15 - 2 - size))
     # Wrapping lanes must hold any sum over a neighbourhood.
     span = int(np.diff(graph.starts).max(initial=0)) + 1
     largest, largest_own = (Fraction(w.max(initial=0)) for w in (graph.largest, np.abs(own)))

@@ -81,7 +81,7 @@ def scratch_bytes(words: int) -> int:
 def allocate(size: int) -> tuple[Ints, int]:
     """Memory that is not touched before its use, and its first aligned address."""
     block = np.empty(size + 64, np.int8)
-    return block, -(-block.ctypes.data // 64) * 64
+    return block, -(-block.__array_interface__["data"][0] // 64) * 64
 
 
 def unshared(size: int, record: Any) -> Any:
