@@ -2,8 +2,10 @@ import json
 import random
 import shutil
 import signal
+import sys
 import time
 from pathlib import Path
+from subprocess import PIPE, Popen
 
 import pytest
 
@@ -76,6 +78,20 @@ def test_a_signal_saves_the_state_and_prints_the_answer(long_solve, tmp_path, st
         result = json.loads(process.communicate()[0])
     assert (process.returncode, result["status"]) == (130, "interrupted")
     assert result["weight"] <= optimum <= result["bound"]
+    assert json.loads(path.read_text())["state"]["nodes"] == result["nodes"]
+
+
+def test_sigterm_saves_the_state_of_a_job_that_ignores_ctrl_c(long_solve, tmp_path):
+    path, before = tmp_path / "state.json", signal.signal(signal.SIGINT, signal.SIG_IGN)
+    arguments = ["solve", long_solve[0], "--checkpoint", path, "--threads", "1", "--json"]
+    try:
+        process = Popen([sys.executable, "-m", "ewmcp_scip", *arguments], stdout=PIPE)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    with process:
+        wait_for_save(process, path)
+        process.terminate()
+        result = json.loads(process.communicate()[0])
     assert json.loads(path.read_text())["state"]["nodes"] == result["nodes"]
 
 
