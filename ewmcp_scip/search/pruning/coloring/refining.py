@@ -5,7 +5,7 @@ from typing import Any
 from ewmcp_scip.runtime.arrays import Bools
 from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.bits import first
-from ewmcp_scip.runtime.simd.pointers import size_of
+from ewmcp_scip.runtime.simd.pointers import keep_loops_plain, size_of
 from ewmcp_scip.runtime.simd.vectors import Lane
 from ewmcp_scip.search.pruning.coloring.registers import find_branches
 from ewmcp_scip.search.pruning.coloring.side_rows import apply_rows
@@ -70,6 +70,7 @@ def _has_room(frame: Frame, size: int, state: Any, lane: Lane) -> bool:
 @subroutine
 def _copy(frame: Frame, size: int, state: Any, cutoff: int, harmless: Bools, lane: Lane) -> int:
     """Colour the node in a matrix of its own, and return the number of branches there."""
+    keep_loops_plain()
     before = frame.matrix, frame.node, frame.words
     branches = count_all(node_at(frame.node, frame.words, lane).branches, frame.words)
     state.work += size * ((size + 63) >> 6) * (2 + frame.words) // 48

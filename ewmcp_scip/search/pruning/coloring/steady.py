@@ -4,7 +4,7 @@ The processor cannot predict those ends. So the sums are kept twice: over the fi
 over those and the class so far. At the end of a class the two change places.
 """
 
-from ewmcp_scip.runtime.jit import inline
+from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.bits import (
     count,
     empty_set,
@@ -18,6 +18,7 @@ from ewmcp_scip.runtime.simd.pointers import (
     Pointer,
     afresh,
     either,
+    keep_loops_plain,
     opaque,
     pointer,
     size_of,
@@ -74,9 +75,10 @@ def window_of(node: Node, words: int) -> int:
     return max(0, 64 * (words - 2) + last(node.candidates[words - 1] | 1) + 16) & -16
 
 
-@inline
+@subroutine
 def finish_steadily(matrix: Matrix, node: Node, sums: Sums, start: int, limit: int) -> int:
     """Colour the rest of a wider node, once it lies in a window. Returns the number of classes."""
+    keep_loops_plain()
     empty, byte = empty_set(1), start >> 3
     weights = skip(weights_of(matrix, start), start)
     apart = skip_bytes(apart_from(matrix, start), byte)
