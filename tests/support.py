@@ -77,7 +77,7 @@ def ewmcp(*arguments, **options):
     return subprocess.run(capture_output=True, **_invocation(arguments, options))
 
 
-def start_ewmcp(*arguments, **options):
-    """The same without waiting. It takes Ctrl-C even if the tests run in the background."""
-    options |= {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+def start_ewmcp(*arguments, ctrl_c=signal.SIG_DFL, **options):
+    """The same without waiting. By default it takes Ctrl-C, even if the tests ignore that."""
+    options |= {"preexec_fn": lambda: signal.signal(signal.SIGINT, ctrl_c)}
     return subprocess.Popen(stdout=subprocess.PIPE, **_invocation(arguments, options))

@@ -28,13 +28,13 @@ class Watch(Clock):
     def __init__(self, limit: float | None = None) -> None:
         super().__init__(limit)
         self.interrupted = False
-        self._listening = False
+        self._in_main_thread = self._listening = False
 
     def __enter__(self) -> Self:
+        self._in_main_thread = threading.current_thread() is threading.main_thread()
         # A handler of the user's own stays in charge.
         self._listening = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+            self._in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
         )
         if self._listening:
             self._native = _get_native(signal.SIGINT)

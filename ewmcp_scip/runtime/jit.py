@@ -105,12 +105,12 @@ def _source(file: Path) -> bytes:
 def _imports(file: Path, package: str, root: Path) -> frozenset[Path]:
     """Kernels see only what is imported at the top level. ruff forbids relative imports."""
     pattern = rf"\n(?:from|import) ({package}\b[\w.]*)(?: import (\([^)]*\)|.*))?"
-    paths: list[Path] = []
+    modules = []
     for module, names in re.findall(pattern, "\n" + _source(file).decode()):
+        modules.append(module)
         if (path := _path(root, module)) and path.name == "__init__.py":
-            paths += filter(None, (_path(root, f"{module}.{n}") for n in re.findall(r"\w+", names)))
-        paths += [path] if path else []
-    return frozenset(paths)
+            modules += [f"{module}.{name}" for name in re.findall(r"\w+", names)]
+    return frozenset(path for module in modules if (path := _path(root, module)))
 
 
 @cache

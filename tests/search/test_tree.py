@@ -121,6 +121,7 @@ def test_wide_nodes_with_many_planned_classes(n, lightest, lane):
 def test_copies_on_both_sides_of_each_boundary(n, lane):
     """With AVX-512, 16-bit lanes are shuffled. All others are transposed."""
     path = path_to(*planted(n, max(n // 16, 6)), lane=lane, in_order=True)
+    assert is_copy(path)[1]
     assert widths_of_root(path, n, lane)[0] == math.ceil(n / 64)
 
 

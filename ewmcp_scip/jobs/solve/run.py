@@ -4,7 +4,6 @@ import math
 import signal
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from threading import current_thread, main_thread
 from typing import Any, NamedTuple, Self
 
 from ewmcp_scip.errors import InputError, require_known
@@ -81,7 +80,7 @@ class Run(Watch):
     def __enter__(self) -> Self:
         super().__enter__()
         # Also where Ctrl-C is ignored, as in a shell's background jobs.
-        wanted = self.options.checkpoint is not None and current_thread() is main_thread()
+        wanted = self.options.checkpoint is not None and self._in_main_thread
         if wanted and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
             signal.signal(signal.SIGTERM, self._interrupt)
             self._catches_sigterm = True

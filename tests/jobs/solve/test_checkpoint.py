@@ -2,10 +2,8 @@ import json
 import random
 import shutil
 import signal
-import sys
 import time
 from pathlib import Path
-from subprocess import PIPE, Popen
 
 import pytest
 
@@ -82,13 +80,9 @@ def test_a_signal_saves_the_state_and_prints_the_answer(long_solve, tmp_path, st
 
 
 def test_sigterm_saves_the_state_of_a_job_that_ignores_ctrl_c(long_solve, tmp_path):
-    path, before = tmp_path / "state.json", signal.signal(signal.SIGINT, signal.SIG_IGN)
-    arguments = ["solve", long_solve[0], "--checkpoint", path, "--threads", "1", "--json"]
-    try:
-        process = Popen([sys.executable, "-m", "ewmcp_scip", *arguments], stdout=PIPE)
-    finally:
-        signal.signal(signal.SIGINT, before)
-    with process:
+    path = tmp_path / "state.json"
+    arguments = "solve", long_solve[0], "--checkpoint", path, "--threads", 1, "--json"
+    with start_ewmcp(*arguments, ctrl_c=signal.SIG_IGN) as process:
         wait_for_save(process, path)
         process.terminate()
         result = json.loads(process.communicate()[0])
