@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import tempfile
 import warnings
 from pathlib import Path
 from typing import Any, Unpack
@@ -17,6 +16,7 @@ from ewmcp_scip.formulations.rules import add_rules
 from ewmcp_scip.instance import Instance, all_rules
 from ewmcp_scip.jobs.restrictions import restricted
 from ewmcp_scip.runtime.files import PathLike, check_writable, compressed, plain_suffix, write_whole
+from ewmcp_scip.runtime.scratch import scratch_folder
 
 MAX_ROWS = 10_000_000
 
@@ -110,7 +110,7 @@ def _warn_of_rounding(instance: Instance, epsilon: float) -> None:
 
 def _write(model: Model, instance: Instance, path: PathLike, suffix: str) -> None:
     comment, end = _COMMENT_AND_END[suffix]
-    with write_whole(path, binary=True) as file, tempfile.TemporaryDirectory() as folder:
+    with write_whole(path, binary=True) as file, scratch_folder() as folder:
         draft = Path(folder, f"model{suffix}")
         model.writeProblem(str(draft), verbose=False)
         with draft.open("rb") as written, compressed(file, path) as output:

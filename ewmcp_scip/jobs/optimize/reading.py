@@ -3,7 +3,6 @@
 import os
 import re
 import sys
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from pyscipopt import Model
 from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.formats.text.unpacking import unpacked
 from ewmcp_scip.runtime.files import PathLike, plain_suffix
+from ewmcp_scip.runtime.scratch import scratch_folder
 
 _LAST_WORDS = {".lp": "End", ".mps": "ENDATA"}
 _EARLY_SENSE = re.compile(rb"^(OBJSENSE\s+\w+\s*\n)(NAME.*\n)", re.MULTILINE)
@@ -46,7 +46,7 @@ def read_model(path: PathLike, max_bytes: int | None = None) -> Model:
 def _parse(text: bytes, suffix: str, name: PathLike) -> Model:
     model = Model()
     model.hideOutput()
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         copy, log = Path(folder, f"model{suffix}"), Path(folder, "log")
         copy.write_bytes(text)
         try:

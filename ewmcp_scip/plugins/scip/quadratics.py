@@ -4,12 +4,12 @@ PySCIPOpt's `getTermsQuadratic` drops constants, and takes `exp(x)` in a sum for
 """
 
 import re
-import tempfile
 from pathlib import Path
 
 from pyscipopt import Model
 
 from ewmcp_scip.formulations.sealing import unsealed
+from ewmcp_scip.runtime.scratch import scratch_folder
 
 Monomial = tuple[float, list[int]]  # A coefficient, and its factors as places in `getVars()`.
 
@@ -20,7 +20,7 @@ _TERM = re.compile(rf"([+-]?)(?:({_NUMBER})\*)?(?:<x(\d+)>(?:\*<x(\d+)>)?|\(<x(\
 
 def read_quadratics(model: Model) -> dict[int, list[Monomial]]:
     """The terms of each constraint that is a plain sum of products, by its place in the model."""
-    with tempfile.TemporaryDirectory() as folder, unsealed():
+    with scratch_folder() as folder, unsealed():
         path = Path(folder, "model.cip")
         model.writeProblem(str(path), genericnames=True, verbose=False)
         text = path.read_text(errors="replace")
