@@ -1,11 +1,14 @@
+import math
 import pickle
 import re
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from ewmcp_scip import InputError, Instance
-from ewmcp_scip.instance import induced_weight
+from ewmcp_scip.instance import as_maximization, induced_weight, users_bound
 from ewmcp_scip.instance.edges import _sort
 
 
@@ -60,3 +63,44 @@ def test_a_graph_that_arrives_in_unaligned_buffers_is_whole():
     copy = pickle.loads(data, buffers=shifted)
     assert induced_weight(copy, [0, 1, 2]) == 12
     assert not pickle.loads(pickle.dumps(graph, protocol=4)).weights.flags.writeable
+
+
+def pair(**terms):
+    return Instance.from_edges("ab", [0], [1], [3], [0, -5], **terms)
+
+
+def test_the_constant_counts_in_every_weight_and_decides_with_them_what_is_whole():
+    assert [induced_weight(pair(constant=7), each) for each in ([], [0, 1])] == [7, 5]
+    assert pair(constant=7).integral
+    assert not pair(constant=0.5).integral
+    assert repr(pair(minimize=True, constant=7).subgraph([1])).endswith("minimize, constant 7)")
+
+
+@pytest.mark.parametrize(
+    "terms", [{"minimize": "max"}, {"minimize": None}, {"constant": np.nan}, {"constant": None}]
+)
+def test_a_sense_or_constant_that_means_nothing_is_refused(terms):
+    with pytest.raises(InputError, match=next(iter(terms))):
+        pair(**terms)
+
+
+def test_the_maximisation_has_opposite_weights_and_no_constant():
+    turned = as_maximization(pair(minimize=True, constant=0.5))
+    assert (turned.minimize, turned.constant, turned.integral) == (False, 0, True)
+    assert str([*turned.weights.tolist(), *turned.vertex_weights.tolist()]) == str(
+        [-3.0, -3.0, 0.0, 5.0]
+    )
+    assert as_maximization(turned) is turned
+
+
+@pytest.mark.parametrize("constant", [0.1, -0.7, 1e17, 1e-30])
+def test_a_bound_in_the_users_terms_is_the_nearest_float_that_is_safe(constant):
+    graph = pair(constant=constant)
+    upper, lower = users_bound(graph, 0.3), users_bound(replace(graph, minimize=True), 0.3)
+    assert math.nextafter(upper, -math.inf) < Fraction(constant) + Fraction(0.3) <= upper
+    assert lower <= Fraction(constant) - Fraction(0.3) < math.nextafter(lower, math.inf)
+
+
+def test_a_whole_or_infinite_bound_stays_so():
+    graph = pair(minimize=True, constant=2**60)
+    assert [users_bound(graph, each) for each in (1, math.inf)] == [2**60 - 1, -math.inf]

@@ -9,6 +9,13 @@ from ewmcp_scip.instance.graph import (
     complete_graph,
     induced_weight,
 )
+from ewmcp_scip.instance.sense import (
+    as_maximization,
+    is_plain,
+    require_plain,
+    sign_of,
+    users_bound,
+)
 from ewmcp_scip.instance.weights import as_weights
 
 __all__ = [
@@ -16,8 +23,13 @@ __all__ = [
     "LinearRule",
     "Weight",
     "all_rules",
+    "as_maximization",
     "as_weights",
     "complete_graph",
     "induced_weight",
+    "is_plain",
     "pair_keys",
+    "require_plain",
+    "sign_of",
+    "users_bound",
 ]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance.edges import as_positions, check_values, distinct_edges, sparse_rows
-from ewmcp_scip.instance.weights import TOO_HEAVY, as_weights
+from ewmcp_scip.instance.weights import TOO_HEAVY, as_constant, as_sense, as_weights
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
 Weight = int | float
@@ -46,6 +46,8 @@ class Instance:
         clique_size: The exact size that the source asks for, as MDPLIB does.
         rules: Linear rules that the source sets, such as a knapsack's budget. Each has a `name`,
             `coefficients` for the vertices, and a `lower` and an `upper` limit on their sum.
+        minimize: Whether the source asks for the lightest clique. The weights are as it gave them.
+        constant: What every clique weighs besides its edges and vertices, the empty one too.
 
     Examples:
         >>> import ewmcp_scip as ew
@@ -63,8 +65,14 @@ class Instance:
     vertex_weights: Floats
     clique_size: int | None = None
     rules: tuple[LinearRule, ...] = ()
+    minimize: bool = False
+    constant: float = 0.0
 
     def __post_init__(self) -> None:
+        if self.minimize is not False:
+            object.__setattr__(self, "minimize", as_sense(self.minimize))
+        if self.constant or not isinstance(self.constant, float):
+            object.__setattr__(self, "constant", as_constant(self.constant))
         for name in ("indptr", "indices", "weights", "vertex_weights"):
             if not (array := getattr(self, name)).flags.aligned:  # As Dask delivers them.
                 object.__setattr__(self, name, array := array.copy())
@@ -85,6 +93,8 @@ class Instance:
         vertex_weights: ArrayLike | None = None,
         *,
         clique_size: int | None = None,
+        minimize: bool = False,
+        constant: float = 0.0,
         where: Callable[[int], str] = lambda edge: "",
     ) -> "Instance":
         """Build from edges in any order and direction. Repeats are merged, self-loops dropped.
@@ -96,6 +106,8 @@ class Instance:
             weights: The weight of each edge.
             vertex_weights: The weight of each vertex; 0 by default.
             clique_size: The exact size that a clique must have.
+            minimize: Whether the lightest clique is the best.
+            constant: What every clique weighs besides its edges and vertices.
             where: `where(i)` prefixes a message about edge i, such as "graph.clq, line 7: ".
 
         Returns:
@@ -110,10 +122,12 @@ class Instance:
         own = np.zeros(n) if vertex_weights is None else as_weights(vertex_weights).copy()
         check_values(labels, u, v, c, own, where)
         rows = sparse_rows(n, *distinct_edges(labels, u, v, c, where))
-        return cls(labels, *rows, own, clique_size)
+        return cls(labels, *rows, own, clique_size, minimize=minimize, constant=constant)
 
     def __repr__(self) -> str:
-        return f"Instance({self.n} vertices, {self.m} edges)"
+        sense = ", minimize" if self.minimize else ""
+        constant = f", constant {self.constant:.15g}" if self.constant else ""
+        return f"Instance({self.n} vertices, {self.m} edges{sense}{constant})"
 
     @property
     def n(self) -> int:
@@ -132,9 +146,10 @@ class Instance:
 
     @cached_property
     def integral(self) -> bool:
-        """Whether every weight is a whole number."""
+        """Whether every weight, and the constant, is a whole number."""
         both = self.weights, self.vertex_weights
-        return not any(np.count_nonzero(w != np.rint(w)) for w in both)
+        whole = not any(np.count_nonzero(w != np.rint(w)) for w in both)
+        return whole and self.constant.is_integer()
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
@@ -182,7 +197,7 @@ class Instance:
             vertex_weights: Other weights for these vertices.
 
         Returns:
-            The subgraph, with the same labels, and without a clique size or rules.
+            The subgraph, with the same labels, sense and constant, but no clique size or rules.
         """
         chosen = np.asarray(vertices, np.int64)
         position = np.empty(self.n, np.int32)
@@ -201,6 +216,8 @@ class Instance:
             heads[inside],
             self.weights[entries[inside]],
             np.array(own, np.float64),
+            minimize=self.minimize,
+            constant=self.constant,
         )
 
     def total(self, weights: Floats) -> Weight:
@@ -240,10 +257,11 @@ def all_rules(instance: Instance) -> list[LinearRule]:
 
 
 def induced_weight(instance: Instance, vertices: ArrayLike) -> Weight:
-    """The weight of ascending `vertices` and the edges between them."""
+    """The weight of ascending `vertices` and the edges between them, with the constant."""
     members = np.asarray(vertices, np.int32)
     edges = instance.weights.take(induced_edges(instance, members))
-    return instance.total(np.concatenate((instance.vertex_weights.take(members), edges)))
+    own = instance.vertex_weights.take(members)
+    return instance.total(np.concatenate((own, edges, [instance.constant])))
 
 
 def induced_edges(instance: Instance, members: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """The user's numbers as weights, with none rounded in silence."""
 
+import math
 import reprlib
 from collections.abc import Callable
 from numbers import Integral
@@ -29,6 +30,20 @@ def as_weights(values: ArrayLike, where: Callable[[int], str] = lambda i: "") ->
         for i in large.tolist():
             _as_weight(given[i], where(i))
     return weights
+
+
+def as_constant(value: Any) -> float:
+    constant = _as_weight(value, "the constant: ")
+    if not math.isfinite(constant):
+        raise InputError(f"the constant is {constant}, not a finite number")
+    return constant
+
+
+def as_sense(minimize: Any) -> bool:
+    """A word such as "max" would count as true."""
+    if isinstance(minimize, bool | np.bool_):
+        return bool(minimize)
+    raise InputError(f"minimize must be True or False, not {reprlib.repr(minimize)}")
 
 
 def _as_weight(value: Any, place: str) -> float:
