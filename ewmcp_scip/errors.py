@@ -1,7 +1,11 @@
 """What the package raises and warns."""
 
+import inspect
+import warnings
 from collections.abc import Collection
 from typing import Any
+
+_NO_CALLERS = ("ewmcp_scip", "contextlib")  # The second runs the package's context managers.
 
 
 class InputError(ValueError):
@@ -47,6 +51,14 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
+
+
+def warn(message: str) -> None:
+    """Give an `InputWarning` that points at the line which called the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _NO_CALLERS:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def require_known(kind: str, name: object, choices: Collection[str]) -> None:

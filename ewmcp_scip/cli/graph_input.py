@@ -76,6 +76,10 @@ class Reading:
         str | None, option("The attribute or column that holds the labels.", "NAME")
     ] = None
     sheet: Annotated[str | None, option("A workbook's sheet, by name or number.", "NAME")] = None
+    minimize: Annotated[
+        bool | None,
+        option("Seek the least or the greatest weight.", "", "--minimize/--maximize"),
+    ] = None
     max_vertices: Annotated[int | None, option("Raise the limit on vertices.", "N")] = None
     max_edges: Annotated[int | None, option("Raise the limit on edges.", "N")] = None
     max_bytes: Annotated[int | None, option("Raise the limit on unpacked size.", "N")] = None

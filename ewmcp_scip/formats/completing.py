@@ -22,7 +22,14 @@ def with_missing(instance: Instance, options: Options, place: str = "") -> Insta
         instance.weights
     )
     graph = complete_graph(instance.labels, square, instance.vertex_weights)
-    return replace(graph, clique_size=instance.clique_size, rules=instance.rules)
+    return replace(instance, indptr=graph.indptr, indices=graph.indices, weights=graph.weights)
+
+
+def with_sense(instance: Instance, options: Options) -> Instance:
+    """The option outranks what the source asks for."""
+    if options.minimize in (None, instance.minimize):
+        return instance
+    return replace(instance, minimize=bool(options.minimize))
 
 
 def of_points(

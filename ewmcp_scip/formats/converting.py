@@ -9,7 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.completing import of_points, with_missing
+from ewmcp_scip.formats.completing import of_points, with_missing, with_sense
 from ewmcp_scip.formats.keywords import USUAL, BesideWeight, for_read, takes_graph
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.objects import frames, igraph_graphs, networkx_graphs, points, tuples
@@ -41,6 +41,8 @@ def as_instance(
             - `metric`: The graph is a table of points, as for `from_points`.
             - `label_attribute`: The attribute or column that holds the labels.
             - `sheet`: A workbook's sheet, by name or by number from 1.
+            - `minimize`: Seek the least weight, or with False the greatest. By default the source
+              decides, and most ask for the greatest. With True a zero in a dense matrix weighs 0.
 
     Returns:
         The validated graph.
@@ -101,8 +103,8 @@ def converted(graph: Any, keywords: Mapping[str, Any]) -> Instance:
     if options.metric is not None:
         frame = _frame(graph)
         found = points.in_frame(frame, options) if frame else points.in_array(graph, options)
-        return of_points(*found, options)
-    return with_missing(_instance(graph, options), options)
+        return with_sense(of_points(*found, options), options)
+    return with_sense(with_missing(_instance(graph, options), options), options)
 
 
 def _instance(graph: Any, options: Options) -> Instance:

@@ -22,6 +22,7 @@ class BesideWeight(TypedDict, total=False):
     metric: Annotated[str | None, None]
     label_attribute: Annotated[str | None, None]
     sheet: Annotated[str | None, None]
+    minimize: Annotated[bool | None, None]
 
 
 class ReaderOptions(BesideWeight, total=False):

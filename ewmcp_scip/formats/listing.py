@@ -1,12 +1,11 @@
 """A graph as its source lists it, and the way from there to an `Instance`."""
 
-import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError, InputWarning
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.text.decoding import Text
 from ewmcp_scip.instance import Instance, LinearRule, complete_graph, pair_keys
@@ -109,7 +108,7 @@ class Edges:
     def add_entries(self, tails: Ints, heads: Ints, weights: Floats, lines: Ints) -> None:
         """Of a full matrix, in which a zero is no edge unless the options say so."""
         zeros = (weights == 0) & (tails != heads)
-        kept = (weights != 0) | (zeros & self._options.zero_edges)
+        kept = (weights != 0) | (zeros & self._options.keeps_zeros)
         self.zeros += int(np.count_nonzero(zeros & ~kept))
         self.add(tails[kept], heads[kept], weights[kept], lines[kept])
 
@@ -121,10 +120,6 @@ class Edges:
 
 def narrowed(values: Ints) -> Ints:
     return values.astype(np.int32, copy=False) if values.max(initial=0) < 2**31 else values
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _joined(parts: list[np.ndarray]) -> np.ndarray:

@@ -10,8 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
-from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.text import sheets
 from ewmcp_scip.formats.text.decoding import Text, decode

@@ -37,6 +37,7 @@ class Options:
     metric: str | None = None
     label_attribute: str | None = None
     sheet: str | None = None
+    minimize: bool | None = None
     max_vertices: int | None = None
     max_edges: int | None = None
     max_bytes: int | None = None
@@ -49,6 +50,8 @@ class Options:
             raise InputError("a metric gives the weights, so no rule or merging of arcs applies")
         if self.directed is not None:
             check_choice("directed", self.directed, ("sum", "max", "min", "mean"))
+        if self.minimize not in (None, True, False):
+            raise InputError(f"minimize must be True, False or None, not {self.minimize!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
 
@@ -57,10 +60,15 @@ class Options:
         """Whether a rule replaces the file's edge weights, which then need no reading."""
         return self.weights in ("mod200", "unit")
 
+    @property
+    def keeps_zeros(self) -> bool:
+        """Whether a zero in a full matrix is an edge. When minimising it is often the best."""
+        return bool(self.zero_edges or self.minimize)
+
     def allow(self, kind: str, *names: str) -> None:
         """Refuse all but these options, and those that every Python graph honours."""
         dropped = ["vertex_weight"] if self.vertex_weight == "" else []
-        allowed = {"weights", "directed", "missing", "on_note", *dropped, *names}
+        allowed = {"weights", "directed", "missing", "minimize", "on_note", *dropped, *names}
         for name, value in vars(self).items():
             if value is not None and name not in allowed and (name != "zero_edges" or value):
                 raise InputError(f"{name}={value!r} does not apply to {kind}")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import IO, Any
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.completing import of_points, with_missing
+from ewmcp_scip.formats.completing import of_points, with_missing, with_sense
 from ewmcp_scip.formats.detection import ALIASES, PARSERS, check_options, detect
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.loading import Source, beside, doubt_encoding, load, located, text_of
@@ -37,6 +37,7 @@ def read(
     metric: str | None = None,
     label_attribute: str | None = None,
     sheet: str | None = None,
+    minimize: bool | None = None,
     max_vertices: int | None = None,
     max_edges: int | None = None,
     max_bytes: int | None = None,
@@ -67,6 +68,8 @@ def read(
         metric: The file is a table of items, and this distance of SciPy's `pdist` weighs each pair.
         label_attribute: The attribute, or the column of a table of items, that holds the labels.
         sheet: A workbook's sheet, by name or by number from 1.
+        minimize: Seek the least weight, or with False the greatest. By default the file decides,
+            and most ask for the greatest. With True a zero in a full matrix weighs 0.
         max_vertices: Another limit on the number of vertices.
         max_edges: Another limit on the number of edges.
         max_bytes: Another limit on the unpacked size.
@@ -101,6 +104,7 @@ def read(
         metric=metric,
         label_attribute=label_attribute,
         sheet=sheet,
+        minimize=minimize,
         max_vertices=max_vertices,
         max_edges=max_edges,
         max_bytes=max_bytes,
@@ -109,13 +113,14 @@ def read(
     source, name = located(path)
     try:
         if metric is not None:
-            return _of_items(source, name, options)
+            return with_sense(_of_items(source, name, options), options)
         format, listing = _parse(source, name, options)
         if vertex_weight == "":
             listing = replace(listing, vertex_weights=None)
         options.check_size(listing.where(), len(listing.labels), len(listing.tails))
         listing = weighted(listing, options, format == "dimacs", lambda: beside(source, options))
-        return with_missing(listing.instance(options), options, listing.where())
+        instance = with_missing(listing.instance(options), options, listing.where())
+        return with_sense(instance, options)
     except MemoryError:
         raise InputError(f"{name}: the graph does not fit in memory") from None
 

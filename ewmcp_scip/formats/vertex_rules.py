@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.loading import load, located, text_of
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns

@@ -10,10 +10,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.converting import as_instance
 from ewmcp_scip.formats.keywords import ReaderOptions, takes_graph
-from ewmcp_scip.formats.listing import warn
 from ewmcp_scip.formats.parsers import annotations
 from ewmcp_scip.formats.tables.labels import typed
 from ewmcp_scip.formats.text.decoding import is_count

@@ -1,13 +1,12 @@
 """Checks edges, and sorts them into sparse rows."""
 
 import math
-import warnings
 from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ewmcp_scip.errors import InputError, InputWarning
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.instance.weights import TOO_HEAVY
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
@@ -61,8 +60,7 @@ def distinct_edges(
     loops = (u == v).nonzero()[0]
     if len(loops):
         more = f" and {len(loops) - 1} more" if len(loops) > 1 else ""
-        message = f"{where(loops[0])}dropped the self-loop at vertex {labels[u[loops[0]]]!r}{more}"
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warn(f"{where(loops[0])}dropped the self-loop at vertex {labels[u[loops[0]]]!r}{more}")
         keys[loops] = 0  # Below every edge's.
     order = _sort(keys)[len(loops) :]
     keys, weights = keys[len(loops) :], c.take(order)

@@ -56,6 +56,9 @@ OPTIONS = {
     "age": ({"vertex_weight": "age"}, lambda g: g.vertex_weights.tolist() == [4] * 3),
     "columns": ({"columns": ("u", "v", "km")}, lambda g: g.edges()[2].tolist() == [2, 3]),
     "zeros": ({"zero_edges": True}, lambda g: g.m == 3),
+    "least": ({"minimize": True}, lambda g: g.minimize),
+    "greatest": ({"minimize": False}, lambda g: not g.minimize and g.m == 2),
+    "no such sense": ({"minimize": "yes"}, None),
     "no such merge": ({"directed": "both"}, None),
     "two weights": ({"weight": "km", "columns": ("u", "v", "weight")}, None),
 }
@@ -68,11 +71,20 @@ def test_each_option_is_honoured_or_refused(kind, tmp_path):
         (tmp_path / kind).write_text(graph)
         graph = tmp_path / kind
     for name, (options, holds) in OPTIONS.items():
-        if name in ["unit", "bare", "max", *honoured.split()]:
+        if name in ["unit", "bare", "max", "least", "greatest", *honoured.split()]:
             assert holds(ew.as_instance(graph, **options)), name
         else:
             with pytest.raises(ew.InputError):
                 ew.as_instance(graph, **options)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_zero_in_a_full_matrix_weighs_0_when_minimising(kind, tmp_path):
+    graph, honoured = KINDS[kind]
+    if isinstance(graph, str):
+        (tmp_path / kind).write_text(graph)
+        graph = tmp_path / kind
+    assert ew.as_instance(graph, minimize=True).m == (3 if honoured == "zeros" else 2)
 
 
 def test_an_instance_is_not_copied_or_changed():

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ewmcp_scip.formats.listing import Listing, warn
+from ewmcp_scip.errors import warn
+from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables.columns import unused_weights
 from ewmcp_scip.formats.tables.labels import names_or_ids, repeated

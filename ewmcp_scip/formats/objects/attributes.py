@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.keywords import USUAL
-from ewmcp_scip.formats.listing import Listing, warn
+from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables.columns import unused_weights
 from ewmcp_scip.instance import as_weights

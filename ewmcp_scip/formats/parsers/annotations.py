@@ -18,8 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.text.decoding import Line, Text, is_count, quoted
 from ewmcp_scip.instance import Instance, LinearRule
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.listing import Edges, Listing, warn
+from ewmcp_scip.errors import InputError, warn
+from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.parsers import annotations
 from ewmcp_scip.formats.text.cells import CellRows, split_words

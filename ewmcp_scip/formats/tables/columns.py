@@ -5,8 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.text.numbers import is_number
 

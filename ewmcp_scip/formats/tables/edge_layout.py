@@ -4,7 +4,7 @@ import re
 from itertools import chain
 from typing import NamedTuple
 
-from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.errors import warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns
 from ewmcp_scip.formats.tables.columns import Columns

@@ -6,7 +6,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from ewmcp_scip.formats.listing import Listing, narrowed, warn
+from ewmcp_scip.errors import warn
+from ewmcp_scip.formats.listing import Listing, narrowed
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import cytoscape, margins
 from ewmcp_scip.formats.tables.columns import folded, unused_weights

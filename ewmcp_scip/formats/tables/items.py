@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns, margins
 from ewmcp_scip.formats.tables.labels import repeated, typed

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ewmcp_scip.formats.listing import narrowed, warn
+from ewmcp_scip.errors import warn
+from ewmcp_scip.formats.listing import narrowed
 from ewmcp_scip.formats.text.cells import Cells
 from ewmcp_scip.formats.text.decoding import Text, is_count, quoted
 from ewmcp_scip.formats.text.name_index import NameIndex

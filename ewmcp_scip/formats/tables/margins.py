@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ewmcp_scip.formats.listing import Listing, warn
+from ewmcp_scip.errors import warn
+from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, TextTable, usual_width
 from ewmcp_scip.formats.text.decoding import Line, quoted

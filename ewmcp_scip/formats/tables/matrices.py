@@ -17,7 +17,7 @@ from ewmcp_scip.instance import as_weights
 
 
 def from_dense(matrix: Any, options: Options, labels: Sequence[Hashable] | None = None) -> Listing:
-    """A masked entry is no edge, and nor is a zero unless `zero_edges` says so."""
+    """A masked entry is no edge, and nor is a zero unless the options keep it."""
     options.allow("a matrix", "zero_edges")
     n = _side(matrix.shape)
     names = range(n) if labels is None else labels
@@ -26,8 +26,8 @@ def from_dense(matrix: Any, options: Options, labels: Sequence[Hashable] | None 
     ).reshape(n, n)
     given = ~np.asarray(np.ma.getmaskarray(matrix))
     zeros = (values == 0) & given & ~np.eye(n, dtype=bool)
-    tails, heads = np.nonzero((values != 0) | (zeros & options.zero_edges))
-    dropped = 0 if options.zero_edges else int(np.count_nonzero(zeros))
+    tails, heads = np.nonzero((values != 0) | (zeros & options.keeps_zeros))
+    dropped = 0 if options.keeps_zeros else int(np.count_nonzero(zeros))
     return Listing(names, tails, heads, values[tails, heads], mirrored=True, zeros=dropped)
 
 

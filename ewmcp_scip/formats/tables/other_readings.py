@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise, product
 
-from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.errors import warn
 from ewmcp_scip.formats.tables.columns import Columns
 from ewmcp_scip.formats.tables.table import TextTable, cells_of, mostly
 from ewmcp_scip.formats.text.delimited import SPACE

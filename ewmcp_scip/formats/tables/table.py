@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 
-from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.listing import warn
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns
 from ewmcp_scip.formats.text.decoding import Line, Text, quoted

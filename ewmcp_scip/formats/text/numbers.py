@@ -2,13 +2,12 @@
 
 import math
 import re
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ewmcp_scip.errors import InputWarning
+from ewmcp_scip.errors import warn
 from ewmcp_scip.formats.text.cells import Cells
 from ewmcp_scip.formats.text.decoding import Text, quoted
 from ewmcp_scip.instance import as_weights
@@ -106,8 +105,7 @@ class Numbers:
             cause = f"{word} may be negative, as in accounts, or positive; write it as 2 or -2"
             raise cells.error(0, f"{self.what} {cause}")
         self.debits, place = True, self.text.place(int(cells.lines[debits[0]]))
-        message = f"{place}numbers such as {word} are read as negative, as in accounts"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"{place}numbers such as {word} are read as negative, as in accounts")
 
     def _reals(self, cells: Cells) -> Floats:
         self.mark = self.mark or self._evident_mark(cells)
