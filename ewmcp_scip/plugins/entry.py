@@ -1,6 +1,7 @@
 """The two ways in: `add_clique` makes the variables, and `attach` takes the user's."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Unpack, overload
 
 from pyscipopt import Model
@@ -11,7 +12,7 @@ from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.formulations import Formulation
 from ewmcp_scip.formulations.formulation import Poll
 from ewmcp_scip.formulations.rules import add_rules
-from ewmcp_scip.instance import Instance, all_rules
+from ewmcp_scip.instance import Instance, all_rules, is_plain
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.analysis.links import Links
 from ewmcp_scip.plugins.analysis.validation import check_editable, users_formulation
@@ -70,7 +71,8 @@ def add_clique(
 ) -> CliqueHandle | CpSatHandle:
     """Add variables that choose a clique of `graph`, and the plugins that make it quick to solve.
 
-    The objective is left alone: use the handle's `x` and `weight` in it, or in constraints.
+    The objective and its sense are left to you, even for a graph that asks to be minimised: use
+    the handle's `x` and `weight` in it, or in constraints.
 
     Args:
         model: A SCIP model that is not being solved, or a CP-SAT `CpModel`.
@@ -124,8 +126,8 @@ def extend(
 ) -> tuple[Formulation, CliqueHandle]:
     """`add_clique` for callers within the package, who may stop the building through `poll`."""
     chosen, session = _make_plugins(plugins), Session.of(model)
-    member = session.add(instance, formulation, chosen, tune, poll)
-    return member.formulation, CliqueHandle(session, member)
+    member = session.add(_plain(instance), formulation, chosen, tune, poll)
+    return member.formulation, CliqueHandle(session, member, instance=instance)
 
 
 @overload
@@ -199,12 +201,17 @@ def attach(
     instance, chosen = as_instance(graph, **reading), _make_plugins(plugins)
     session = Session.of(model)
     attached = [member.formulation for member in session.members]
-    theirs = users_formulation(model, instance, x, y, attached)
+    theirs = users_formulation(model, _plain(instance), x, y, attached)
     rows_before, prefix = model.getNConss(), session.new_prefix()
     lifting = Links(LinearModel.read(model), theirs).add_missing(model, prefix)
     add_rules(model, dict(enumerate(theirs.x)), all_rules(instance), prefix)
     session.enroll(member := Member(theirs, prefix, tune, lifting, is_hidden=y is None), chosen)
-    return CliqueHandle(session, member, model.getNConss() - rows_before)
+    return CliqueHandle(session, member, model.getNConss() - rows_before, instance)
+
+
+def _plain(instance: Instance) -> Instance:
+    """The plugins take the sense from the model's objective, and the handle adds the constant."""
+    return instance if is_plain(instance) else replace(instance, minimize=False, constant=0.0)
 
 
 def _attach_found(model: Model, plugins: Choice, tune: bool) -> list[CliqueHandle]:

@@ -10,6 +10,7 @@ from pyscipopt.scip import Solution
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formulations.independent_sets import clique_vertices
+from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.analysis.validation import check_alive, check_editable
 from ewmcp_scip.plugins.callbacks.plugin import Statistics
 from ewmcp_scip.plugins.callbacks.relaxator import BoundFunction, Relaxator
@@ -38,10 +39,16 @@ class CliqueHandle:
         ['b', 'c']
     """
 
-    def __init__(self, session: Session, member: Member, rows_added: int = 0) -> None:
+    def __init__(
+        self,
+        session: Session,
+        member: Member,
+        rows_added: int = 0,
+        instance: Instance | None = None,
+    ) -> None:
         self._session, self._member = session, member
         self._model, self._formulation = session.model, self._member.formulation
-        self.instance = self._formulation.instance
+        self.instance = instance or self._formulation.instance
         self.rows_added = rows_added
 
     def __repr__(self) -> str:
@@ -63,8 +70,12 @@ class CliqueHandle:
 
     @property
     def weight(self) -> Expr:
-        """The clique's weight in any solution: linear, but quadratic after `attach` without y."""
-        return self._formulation.weight
+        """The clique's weight in any solution, with the graph's constant.
+
+        It is linear, but quadratic after `attach` without y.
+        """
+        weight, constant = self._formulation.weight, self.instance.constant
+        return weight + constant if constant else weight
 
     @property
     def statistics(self) -> dict[str, Statistics]:

@@ -35,8 +35,9 @@ class Search:
     """Finds the heaviest clique that satisfies `rows` and weighs more than `floor`.
 
     The empty clique counts. With `top`, it finds that many saturated cliques (see `Incumbents`).
-    With `gap`, it looks only for cliques that beat the best by that share. With a Dask `client`,
-    its workers search the tree. It chooses its pruning rule by itself, unless `rule` names one.
+    With `gap`, it looks only for cliques that beat the best by that share of |best + gap_offset|.
+    With a Dask `client`, its workers search the tree. It chooses its pruning rule by itself,
+    unless `rule` names one.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Search:
         *,
         top: int = 1,
         gap: float = 0.0,
+        gap_offset: float = 0.0,
         state: State | None = None,
         client: Any = None,
         rule: str | None = None,
@@ -58,7 +60,7 @@ class Search:
         self.on_better: Callable[[Clique], None] = lambda clique: None
         this = weakref.proxy(self)  # With a cycle, all its memory would wait for the collector.
         self._found = lambda members: this.submit(this.problem.order[members].tolist())
-        self._floor, self._gap = floor, gap
+        self._floor, self._gap, self._gap_offset = floor, gap, gap_offset
         self._threads, self._client = threads, client
         self._local_search = LocalSearch(self.problem, seed)
         self._shares = Shares(
@@ -287,8 +289,9 @@ class Search:
         threshold = self.incumbents.threshold
         if not self._gap or threshold == -math.inf:
             return threshold
-        factor = 1 + self._gap if threshold > 0 else max(0, 1 - self._gap)
-        return max(threshold, threshold * factor)
+        total = threshold + self._gap_offset
+        factor = 1 + self._gap if total > 0 else max(0, 1 - self._gap)
+        return max(threshold, total * factor - self._gap_offset)
 
     def _raise_cutoff(self) -> None:
         self.tree.require(self._wanted)
