@@ -16,6 +16,8 @@ from ewmcp_scip.instance import Instance
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="uses what only POSIX systems have")
+needs_windows = pytest.mark.skipif(os.name != "nt", reason="tests what only Windows does")
 
 WEIGHTS = {
     "positive": lambda rng, size: rng.integers(1, 200, size),
@@ -67,17 +69,25 @@ def brute_force(instance):
 
 
 def _invocation(arguments, options):
-    environment = {**os.environ, "PYTHONPATH": str(ROOT), **options.pop("env", {})}
-    command = [sys.executable, "-m", "ewmcp_scip", *map(str, arguments)]
-    return {"args": command, "env": environment, "text": True, **options}
+    path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+    environment = {**os.environ, "PYTHONPATH": path, **options.pop("env", {})}
+    command = [sys.executable, *map(str, arguments)]
+    return {"args": command, "env": environment, "encoding": "utf-8", **options}
+
+
+def python(*arguments, **options):
+    """Run Python in a process of its own, with this checkout's package."""
+    return subprocess.run(capture_output=True, **_invocation(arguments, options))
 
 
 def ewmcp(*arguments, **options):
     """Run the command line in a process of its own."""
-    return subprocess.run(capture_output=True, **_invocation(arguments, options))
+    return python("-m", "ewmcp_scip", *arguments, **options)
 
 
 def start_ewmcp(*arguments, ctrl_c=signal.SIG_DFL, **options):
     """The same without waiting. By default it takes Ctrl-C, even if the tests ignore that."""
-    options |= {"preexec_fn": lambda: signal.signal(signal.SIGINT, ctrl_c)}
+    if os.name == "posix":
+        options |= {"preexec_fn": lambda: signal.signal(signal.SIGINT, ctrl_c)}
+    arguments = "-m", "ewmcp_scip", *arguments
     return subprocess.Popen(stdout=subprocess.PIPE, **_invocation(arguments, options))

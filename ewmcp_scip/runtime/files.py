@@ -6,14 +6,21 @@ import lzma
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from ewmcp_scip.errors import InputError
 
 PathLike = str | os.PathLike[str]
+T = TypeVar("T")
+
+# Windows refuses to replace a file that is open, and virus scanners open every new file.
+_PATIENCE_SECONDS = 5.0
+_PAUSE_SECONDS = 0.02
 
 _PACKERS: dict[str, Callable[[Any], Any]] = {
     # Without a name and a time, the same graph gives the same bytes.
@@ -23,8 +30,14 @@ _PACKERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
+class InUse(InputError):
+    """Another program keeps a file open that is to be written."""
+
+
 @contextmanager
-def write_whole(path: PathLike, binary: bool = False) -> Iterator[IO[Any]]:
+def write_whole(
+    path: PathLike, binary: bool = False, patience: float = _PATIENCE_SECONDS
+) -> Iterator[IO[Any]]:
     """A file that replaces `path` once the block ends well. Text is UTF-8."""
     options: dict[str, Any] = {} if binary else {"encoding": "utf-8", "newline": ""}
     mode = "wb" if binary else "w"
@@ -40,7 +53,19 @@ def write_whole(path: PathLike, binary: bool = False) -> Iterator[IO[Any]]:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            when_free(path, lambda: draft.replace(target), patience)
+
+
+def when_free(path: PathLike, action: Callable[[], T], patience: float = _PATIENCE_SECONDS) -> T:
+    """Do something to a file, waiting so many seconds for other programs to close it."""
+    for _ in range(1 + round(patience / _PAUSE_SECONDS)):
+        try:
+            return action()
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+        time.sleep(_PAUSE_SECONDS)
+    raise InUse(f"{path}: cannot write it: another program has it open, or access is denied")
 
 
 def compressed(file: IO[bytes], path: PathLike) -> AbstractContextManager[IO[bytes]]:
@@ -60,6 +85,13 @@ def check_writable(path: PathLike) -> None:
         if not _is_device(Path(path)):
             with _draft(path):
                 pass
+
+
+def can_write_in(folder: Path) -> bool:
+    """Found by trying. On Windows `os.access` always says yes, and `tempfile` tries for ever."""
+    with suppress(OSError, InputError), _draft(folder / "probe"):
+        return True
+    return False
 
 
 def check_not_input(path: PathLike, source: PathLike) -> None:
@@ -96,7 +128,8 @@ def _draft(path: PathLike) -> Iterator[tuple[Path, Path]]:
     try:
         yield draft, target
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError, InUse):
+            when_free(draft, draft.unlink)
 
 
 @contextmanager

@@ -2,10 +2,11 @@
 
 import json
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.runtime.files import write_whole
+from ewmcp_scip.runtime.files import when_free, write_whole
 from ewmcp_scip.studies.trial import Row
 
 FORMAT = {"format": "ewmcp-study", "version": 1}
@@ -28,7 +29,7 @@ class Journal:
         if self.path is None:
             return
         try:
-            with self.path.open("a", encoding="utf-8") as file:
+            with when_free(self.path, partial(self.path.open, "a", encoding="utf-8")) as file:
                 # The line break goes first, to close a line that a killed run left half written.
                 file.write("\n" + json.dumps({"key": key, "row": row}))
         except OSError as error:

@@ -2,6 +2,7 @@ import pytest
 
 from ewmcp_scip import InputError
 from ewmcp_scip.runtime.files import as_text, check_writable, write_whole
+from tests.support import needs_posix
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError])
@@ -13,6 +14,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, failure):
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
 
 
+@needs_posix
 def test_a_link_and_the_permissions_survive(tmp_path):
     (path := tmp_path / "out").touch(mode=0o600)
     (link := tmp_path / "link").symlink_to(path)

@@ -11,8 +11,9 @@ from ewmcp_scip.errors import InputError
 from ewmcp_scip.jobs.check import check
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import SolveOptions
+from ewmcp_scip.runtime import saves
 from ewmcp_scip.runtime.clock import Clock
-from ewmcp_scip.runtime.files import PathLike, check_writable, write_whole
+from ewmcp_scip.runtime.files import PathLike, check_writable
 from ewmcp_scip.search import Search
 from ewmcp_scip.search.preprocessing.prepared import MOST_DENSE
 from ewmcp_scip.search.pruning import RULES
@@ -53,13 +54,12 @@ class Checkpoint:
         self._last, saved = state, _encode(state)
         version = _VERSIONS["rule" in saved]
         head = {"format": _FORMAT, "version": version, "fingerprint": self._fingerprint}
-        with write_whole(self._path) as file:
-            file.write(json.dumps(head | {"digest": _digest(saved), "state": saved}))
+        saves.save(self._path, json.dumps(head | {"digest": _digest(saved), "state": saved}))
 
     def load(self) -> State | None:
         """The saved state, or None if there is no file yet."""
         try:
-            content = json.loads(self._path.read_bytes())
+            content = json.loads(saves.last_save(self._path).read_bytes())
         except FileNotFoundError:
             return None
         except OSError as error:
