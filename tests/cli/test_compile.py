@@ -34,7 +34,7 @@ UNREHEARSED = """
 import gc, importlib, pkgutil
 import ewmcp_scip
 from ewmcp_scip.jobs.compiling import REHEARSALS
-from ewmcp_scip.runtime import jit
+from ewmcp_scip.runtime.kernel_cache import KernelCache
 
 for module in pkgutil.walk_packages(ewmcp_scip.__path__, "ewmcp_scip."):
     if module.name.split(".")[1] not in ("__main__", "plots", "studies"):
@@ -42,7 +42,7 @@ for module in pkgutil.walk_packages(ewmcp_scip.__path__, "ewmcp_scip."):
 for rehearse in REHEARSALS:
     rehearse()
 dispatchers = [each for each in gc.get_objects() if type(each).__name__ == "CPUDispatcher"]
-print([d.__name__ for d in dispatchers if isinstance(d._cache, jit._Cache) and not d.signatures])
+print([d.__name__ for d in dispatchers if isinstance(d._cache, KernelCache) and not d.signatures])
 """
 SEARCHES = """
 import ewmcp_scip as ew
