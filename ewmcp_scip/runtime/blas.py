@@ -1,15 +1,25 @@
 """Limits on the threads of BLAS, which spin between calls and so slow down a busy machine."""
 
+import ctypes
 import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+from ewmcp_scip.runtime.cores import available_cores
+
+THREAD_COUNTS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",  # Apple's Accelerate.
+)
+_ACCELERATE = "/System/Library/Frameworks/Accelerate.framework/Accelerate"
+_SINGLE_THREADED = 1  # In its enum BLAS_THREADING.
 
 # A limit is the whole process's, and blocks in several threads may end in any order.
 _lock = threading.Lock()
@@ -25,7 +35,8 @@ def limited(threads: int | None) -> Iterator[None]:
         _limits.append(most)
     try:
         _apply()
-        yield
+        with _accelerate_limited(most):
+            yield
     finally:
         with _lock:
             _limits.remove(most)
@@ -39,6 +50,29 @@ def start_with(threads: int | None) -> None:
             before = os.environ.get(name, "")
             if not (before.isdecimal() and 0 < int(before) <= threads):
                 os.environ[name] = str(threads)
+
+
+@contextmanager
+def _accelerate_limited(threads: int) -> Iterator[None]:
+    """threadpoolctl cannot limit it. It uses all cores or one, as each calling thread asks."""
+    library = _accelerate() if sys.platform == "darwin" and threads < available_cores() else None
+    if library is None:
+        yield
+        return
+    before = library.BLASGetThreading()
+    library.BLASSetThreading(_SINGLE_THREADED)
+    try:
+        yield
+    finally:
+        library.BLASSetThreading(before)
+
+
+def _accelerate() -> ctypes.CDLL | None:
+    with suppress(OSError):
+        library = ctypes.CDLL(_ACCELERATE)
+        if hasattr(library, "BLASSetThreading"):  # From macOS 15 on.
+            return library
+    return None
 
 
 def _apply() -> None:

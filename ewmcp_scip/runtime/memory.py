@@ -1,25 +1,15 @@
 """Refuse a model that would not fit in memory, before it is built."""
 
 import os
-import re
 from contextlib import suppress
-from pathlib import Path
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.runtime import cgroups
 
 _OVERRIDE = "EWMCP_MEMORY_GB"
-_IF_UNKNOWN = 16e9
 _NOT_WORTH_ASKING = 5e7
 _BYTES_PER_ROW = 3000
 _BYTES_PER_PAIR = 50  # Both its entries in the sparse rows, and in the matrix that fills them.
-
-# Free memory, the limits of a container in either version of cgroups, and `ulimit -v`.
-_LINUX_LIMITS = (
-    ("/proc/meminfo", r"MemAvailable:\s+(\d+)", 1024),
-    ("/sys/fs/cgroup/memory.max", r"(\d+)", 1),
-    ("/sys/fs/cgroup/memory/memory.limit_in_bytes", r"(\d+)", 1),
-    ("/proc/self/limits", r"Max address space\s+(\d+)", 1),
-)
 
 
 class TooLarge(InputError):
@@ -59,10 +49,10 @@ def _available_bytes() -> float:
             if (given := float(os.environ[_OVERRIDE])) > 0:
                 return given * 1e9
         raise InputError(f"{_OVERRIDE} must be a positive number, not {os.environ[_OVERRIDE]!r}")
-    limits = []
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for path, pattern, unit in _LINUX_LIMITS:
-        with suppress(OSError):
-            limits += [int(found) * unit for found in re.findall(pattern, Path(path).read_text())]
-    return min(limits, default=_IF_UNKNOWN)
+    import psutil
+
+    limits = [psutil.virtual_memory().available, cgroups.free_memory()]
+    if hasattr(psutil, "RLIMIT_AS"):  # As `ulimit -v` sets it.
+        addresses, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
+        limits += [] if addresses == psutil.RLIM_INFINITY else [addresses]
+    return min(limits)

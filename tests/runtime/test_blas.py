@@ -1,9 +1,11 @@
 """`threads` holds for our own threads and for BLAS. benchmarks/threads.py measures the effect."""
 
+import ctypes
 import os
 import subprocess
 import sys
 import threading
+from types import SimpleNamespace
 
 import pytest
 from threadpoolctl import ThreadpoolController
@@ -14,7 +16,7 @@ from ewmcp_scip.jobs import bound
 from ewmcp_scip.jobs.compare import entry as compare
 from ewmcp_scip.jobs.solve import side_bound
 from ewmcp_scip.relaxations import engines
-from ewmcp_scip.runtime import blas
+from ewmcp_scip.runtime import blas, cores
 from tests.support import ROOT, random_instance
 
 GRAPH = random_instance(0, 12, 0.6)
@@ -27,6 +29,8 @@ def counts():
 
 @pytest.fixture
 def three_threads():
+    if not BLAS.lib_controllers:
+        pytest.skip("this BLAS has no thread count")
     with BLAS.limit(limits=3):
         yield
         assert set(counts()) == {3}
@@ -84,14 +88,30 @@ def test_the_side_bound_runs_once_and_starts_no_thread(monkeypatch):
     assert (seen, started) == ([threading.current_thread()], [])
 
 
+@pytest.mark.skipif(not BLAS.lib_controllers, reason="this BLAS has no thread count")
 def test_a_command_sets_its_threads_before_blas_is_loaded():
     program = (
         "import sys, threadpoolctl; from ewmcp_scip.cli import app;"
         "app(sys.argv[1:], standalone_mode=False);"
-        "assert {each['num_threads'] for each in threadpoolctl.threadpool_info()} == {1}"
+        "assert {each['num_threads'] for each in threadpoolctl.threadpool_info()} == {1};"
+        "import os; assert os.environ['VECLIB_MAXIMUM_THREADS'] == '1'"
     )
     arguments = "bounds", "instances/example_a.clq", "--bound", "ub3", "--threads", "1"
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
     subprocess.run(
         [sys.executable, "-c", program, *arguments], cwd=ROOT, env=environment, check=True
     )
+
+
+@pytest.mark.parametrize(("threads", "expected"), [(1, [0, 1, 0]), (None, [0])])
+def test_accelerate_keeps_to_one_thread_under_a_limit(threads, expected, monkeypatch):
+    if cores.available_cores() == 1:
+        pytest.skip("one thread is no limit on one core")
+    modes = [0]
+    accelerate = SimpleNamespace(BLASGetThreading=lambda: modes[-1], BLASSetThreading=modes.append)
+    with blas.limited(1):  # Finds the real libraries first.
+        monkeypatch.setattr(sys, "platform", "darwin")
+        monkeypatch.setattr(ctypes, "CDLL", lambda path: accelerate)
+        with blas.limited(threads):
+            assert modes == expected[:2]
+    assert modes == expected
