@@ -68,14 +68,21 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
+def _set_encodings() -> None:
+    """Pipes get UTF-8, as our files do. Windows would use a code page that lacks most letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if chosen else "utf-8", errors="backslashreplace")
+
+
 def main() -> None:
     """Run the command line. Bad input ends in one line and exit status 2."""
     gc.set_threshold(200_000)  # The imports make many objects, and no garbage.
     compilation.on_start = _announce_compilation
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = _show_warning
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _set_encodings()
     try:
         _app_for(sys.argv[1:2])(prog_name="ewmcp")
     except InputError as error:
