@@ -4,11 +4,14 @@ import ctypes
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Self, TypeVar
 
 from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.runtime.console import reclaim_ctrl_c
 
 T = TypeVar("T")
 
@@ -20,6 +23,8 @@ _get_native = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", c
 _set_native = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(
     ("PyOS_setsig", ctypes.pythonapi)
 )
+
+reclaim_ctrl_c()  # Every solver and the plugins import this module.
 
 
 class Watch(Clock):
@@ -76,3 +81,16 @@ def wait_for(work: Callable[[], T], clock: Clock, stop: Callable[[], object]) ->
             stop()
             thread.join(_POLL_SECONDS)
     return outcome.result() if outcome.done() else None
+
+
+def as_completed(futures: Collection[Future[T]]) -> Iterator[Future[T]]:
+    """As in `concurrent.futures`, whose wait Ctrl-C cannot end on Windows."""
+    done: SimpleQueue[Future[T]] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    for _ in futures:
+        finished = None
+        while finished is None:
+            with suppress(Empty):
+                finished = done.get(timeout=_POLL_SECONDS)
+        yield finished
