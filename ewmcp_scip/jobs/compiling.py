@@ -12,6 +12,7 @@ from ewmcp_scip.bounds import ub3
 from ewmcp_scip.generators import random_graph
 from ewmcp_scip.jobs.bound import BOUNDS, bound
 from ewmcp_scip.plugins import add_clique
+from ewmcp_scip.runtime.processes import spawning
 from ewmcp_scip.search import rehearsal
 
 
@@ -43,6 +44,6 @@ REHEARSALS: list[Callable[[], None]] = [
 
 def compile_all(processes: int) -> None:
     context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(min(processes, len(REHEARSALS)), context) as pool:
+    with spawning({}), ProcessPoolExecutor(min(processes, len(REHEARSALS)), context) as pool:
         for task in [pool.submit(each) for each in REHEARSALS]:
             task.result()

@@ -1,11 +1,7 @@
 """Small searches whose only use is that their kernels get compiled."""
 
-import os
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from subprocess import DEVNULL, Popen
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -13,6 +9,8 @@ from ewmcp_scip.bounds import hybrid
 from ewmcp_scip.generators import random_graph
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.clock import compilation
+from ewmcp_scip.runtime.kernel_cache import can_store_kernels
+from ewmcp_scip.runtime.processes import start_quietly
 from ewmcp_scip.search.driver import Search, local_search
 from ewmcp_scip.search.preprocessing.prepared import Prepared
 from ewmcp_scip.search.preprocessing.rows import Rows
@@ -50,12 +48,8 @@ def rehearse_binary_rules() -> None:
 @contextmanager
 def compiling_aside(lane_bytes: int) -> Iterator[None]:
     """While the caller compiles the tree, another process compiles the rest into the cache."""
-    command = [sys.executable, "-m", __name__, str(lane_bytes)]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    helper = None
-    with suppress(OSError):
-        if Path(sys.executable).name.startswith("python"):  # Not a program that embeds it.
-            helper = Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL, env=environment)
+    code = f"from {__name__} import _rehearse_the_rest; _rehearse_the_rest({lane_bytes})"
+    helper = start_quietly(code) if can_store_kernels() else None
     try:
         yield
         if helper:
@@ -67,7 +61,7 @@ def compiling_aside(lane_bytes: int) -> Iterator[None]:
             helper.wait()
 
 
-if __name__ == "__main__":
-    local_search(sample := _sample(int(sys.argv[1])))
+def _rehearse_the_rest(lane_bytes: int) -> None:
+    local_search(sample := _sample(lane_bytes))
     ColoringWorker(Prepared(sample, None)).read_node(0)
     rehearse_long_solves()

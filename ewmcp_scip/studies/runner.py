@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor
 from contextlib import closing
 from pathlib import Path
 from typing import Any, Unpack
@@ -16,13 +16,14 @@ from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.cluster import submit
 from ewmcp_scip.runtime.cores import available_cores
 from ewmcp_scip.runtime.files import PathLike, check_writable
+from ewmcp_scip.runtime.interrupts import as_completed
 from ewmcp_scip.studies.journal import Journal
 from ewmcp_scip.studies.optima import given_optima, in_paper
 from ewmcp_scip.studies.own_bounds import Added, by_name, identity
 from ewmcp_scip.studies.paper import branching, by_family, lp, ordering, strength, theory
 from ewmcp_scip.studies.report import Report
 from ewmcp_scip.studies.sources import Graphs, Source, gather
-from ewmcp_scip.studies.task import Measurement, explained, perform
+from ewmcp_scip.studies.task import Measurement, Parcel, explained, packed, perform
 from ewmcp_scip.studies.trial import Row, Settings
 from ewmcp_scip.studies.workers import Workers
 
@@ -205,7 +206,7 @@ def _made(tasks: list[Measurement], workers: int | None, executor: Executor | No
 
 
 def _submitted(tasks: list[Measurement], executor: Executor) -> Outcomes:
-    futures = {submit(executor, perform, task): task for task in tasks}
+    futures = {submit(executor, Parcel.perform, Parcel(task)): task for task in tasks}
     try:
         for future in as_completed(futures):
             error = future.exception()
@@ -217,7 +218,9 @@ def _submitted(tasks: list[Measurement], executor: Executor) -> Outcomes:
 
 def _require_picklable(settings: Settings) -> None:
     try:
-        pickle.dumps(settings)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        advice = "define it at the top of a module, or pass workers=1"
-        raise InputError(f"a bound cannot be sent to other processes; {advice}") from None
+        packed(settings)
+    except (pickle.PicklingError, AttributeError, TypeError, ValueError):
+        raise InputError(
+            "a bound uses something that cannot be sent to other processes, such as an open file; "
+            "define it at the top of a module, or pass workers=1"
+        ) from None

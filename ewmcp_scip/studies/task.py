@@ -2,10 +2,14 @@
 
 import hashlib
 import json
+import pickle
 import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
+
+import cloudpickle
 
 from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.studies.sources import Source
@@ -48,6 +52,32 @@ def perform(task: Measurement) -> Row | str:
         return {**trial.row(task.measure(trial)), "note": "; ".join(notes)}
     except Exception as error:  # A user's bound may raise anything, and it costs one row.
         return explained(error)
+
+
+class Parcel:
+    """A task for an executor. If pickled, it takes along functions that no worker could import."""
+
+    def __init__(self, task: Measurement | bytes) -> None:
+        self._task = task
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Parcel, (self._task if isinstance(self._task, bytes) else packed(self._task),)
+
+    def perform(self) -> Row | str:
+        """Unpacks the task only now, since an error in receiving it would end the worker."""
+        try:
+            task = pickle.loads(self._task) if isinstance(self._task, bytes) else self._task
+        except Exception as error:
+            return f"its worker cannot load a bound: {explained(error)}"
+        return perform(task)
+
+
+def packed(value: object) -> bytes:
+    """With the code of the functions from a notebook's cells or a script, and all that they use."""
+    try:
+        return cloudpickle.dumps(value)
+    except (pickle.PicklingError, TypeError, ValueError):
+        return pickle.dumps(value)  # By name. A worker runs a script again, and may find it there.
 
 
 def explained(error: BaseException) -> str:

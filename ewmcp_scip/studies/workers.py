@@ -5,15 +5,24 @@ task cannot be stopped.
 """
 
 import multiprocessing
-import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 from ewmcp_scip.runtime.blas import THREAD_COUNTS
+from ewmcp_scip.runtime.processes import end_spawning, spawning
+
+_ONE_THREAD_EACH = dict.fromkeys(THREAD_COUNTS, "1")  # The workers already fill the cores.
+_RAISED = 1  # The exit code after an exception.
+_KILLED = -9  # After SIGKILL, as when Linux or macOS runs out of memory.
+_SECONDS_TO_EXIT = 2
+_CANNOT_START = (
+    "its worker process could not start; a script must be a file, and run the study under "
+    '`if __name__ == "__main__":`, or pass workers=1'
+)
 
 
 class Workers(ThreadPoolExecutor):
@@ -40,40 +49,46 @@ class Workers(ThreadPoolExecutor):
         super().shutdown(wait)
 
     def _call(self, call: Any) -> Any:
-        pipe = self._own.pipe = getattr(self._own, "pipe", None) or self._start()
+        child, pipe = self._own.worker = getattr(self._own, "worker", None) or self._start()
         try:
             pipe.send(call)
             return pipe.recv()
         except (EOFError, OSError):
-            self._own.pipe = None
-            raise ChildProcessError("its worker process died, perhaps out of memory") from None
+            self._own.worker = None
+            raise ChildProcessError(_death(self._exit_code(child))) from None
 
-    def _start(self) -> Any:
+    def _start(self) -> tuple[Any, Any]:
         context = multiprocessing.get_context("spawn")  # Forking a process with threads can hang.
         ours, theirs = context.Pipe()
-        with self._starting, _one_thread_each(), theirs:
+        child = context.Process(target=_serve, args=(theirs,), daemon=True)
+        with self._starting, spawning(_ONE_THREAD_EACH), theirs:
             if not self._closed:
-                child = context.Process(target=_serve, args=(theirs,), daemon=True)
                 child.start()
                 self._children.append(child)
-        return ours
+        try:
+            ours.recv()
+        except (EOFError, OSError):
+            code = self._exit_code(child)
+            raise ChildProcessError(_CANNOT_START if code == _RAISED else _death(code)) from None
+        return child, ours
+
+    def _exit_code(self, child: Any) -> int | None:
+        with self._starting:
+            if not self._closed:
+                child.join(_SECONDS_TO_EXIT)
+            return child.exitcode
 
 
-@contextmanager
-def _one_thread_each() -> Iterator[None]:
-    """The workers already fill the cores. BLAS reads these once, as a process starts."""
-    unset = [name for name in THREAD_COUNTS if name not in os.environ]
-    os.environ.update(dict.fromkeys(unset, "1"))
-    try:
-        yield
-    finally:
-        for name in unset:
-            del os.environ[name]
+def _death(code: int | None) -> str:
+    cause = "perhaps out of memory" if code in (_KILLED, None) else f"with exit code {code}"
+    return f"its worker process died, {cause}"
 
 
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    end_spawning()
     with suppress(EOFError, OSError, KeyboardInterrupt):
+        pipe.send("started")
         while True:
             function, args, kwargs = pipe.recv()
             pipe.send(function(*args, **kwargs))

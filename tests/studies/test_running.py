@@ -11,16 +11,34 @@ import sys
 import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from threading import Lock
 
 import pytest
 
 from ewmcp_scip import InputError, InputWarning, generators, studies
 from ewmcp_scip.studies import Report, Table
 from tests.studies import own
-from tests.support import ROOT, ewmcp
+from tests.support import ROOT, ewmcp, needs_posix, python
 
 HERE = Path(__file__).parent
+# As in a notebook, `python -c` has a main module that no worker can import.
+CELL = """
+import numpy as np
+from ewmcp_scip import generators, studies
+
+EXTRA = 1000
+
+def total(weights):
+    return np.sum(weights) / 2
+
+def mine(instance):
+    return total(instance.weights) + EXTRA
+
+report = studies.run("ordering", {"a": generators.example("a").instance}, bounds=mine, workers=2)
+print([row["mine natural"] for row in report.rows], report.failures)
+"""
 
 
 @pytest.fixture
@@ -151,7 +169,7 @@ def test_optima_come_from_a_spreadsheet(title, graphs, tmp_path):
         ("lp", {"bounds": ["gone.py:f"]}, "gone.py: cannot load it"),
         ("lp", {"bounds": ["math:mine"]}, "no function 'mine'"),
         ("lp", {"bounds": {"ub1": own.everything}}, "is taken"),
-        ("lp", {"bounds": [lambda instance: 1], "workers": 2}, "other processes"),
+        ("lp", {"bounds": [partial(own.everything, lock=Lock())], "workers": 2}, "other processes"),
         ("lp", {"optima": {"a": "high"}}, "must be a number"),
         ("lp", {"optima": __file__}, "expected the columns"),
         ("lp", {"output": __file__}, "cannot make that folder"),
@@ -176,6 +194,38 @@ def test_an_executor_gets_tasks_that_survive_pickling(graphs):
         assert remote.rows == studies.run("ordering", given, bounds=[own.everything]).rows != []
 
 
+def test_workers_take_a_bound_from_a_notebooks_cell():
+    assert python("-c", CELL).stdout == "[1048.0] {}\n"
+
+
+def test_workers_still_find_a_scripts_bound_that_cannot_be_sent_whole(tmp_path):
+    script = CELL.replace("EXTRA = 1000", "import threading; LOCK = threading.Lock()")
+    script = script.replace("+ EXTRA", "+ LOCK.locked()")
+    script = script.replace("report = ", "if __name__ == '__main__': report = ")
+    (tmp_path / "script.py").write_text(script.replace("\nprint(", "; print("))
+    assert python(tmp_path / "script.py").stdout == "[48.0] {}\n"
+
+
+def test_a_worker_that_cannot_start_does_not_blame_memory():
+    assert "could not start; a script must be a file" in python("-", input=CELL).stdout
+
+
+def test_a_bound_that_a_worker_cannot_import_is_named(graphs, monkeypatch):
+    monkeypatch.setitem(sys.modules, "only_here", module := type(sys)("only_here"))
+    exec("def mine(instance): return 100", vars(module))
+
+    class Elsewhere(ThreadPoolExecutor):
+        def submit(self, *call):
+            sent = pickle.dumps(call)
+            del sys.modules["only_here"]
+            return super().submit(*pickle.loads(sent))
+
+    with Elsewhere(1) as executor:
+        graph = graphs / "example_a.clq"
+        report = studies.run("ordering", graph, bounds=module.mine, executor=executor)
+    assert report.failures["example_a"].endswith("No module named 'only_here'")
+
+
 def test_names_stay_text():
     table = Table("t", "50%", ["name", "x"], [["=1+1", -1.5], ["[a_b]\\input{x}\x1b", None]])
     assert list(csv.reader(table.csv().splitlines()))[1] == ["'=1+1", "-1.5"]
@@ -196,14 +246,14 @@ def test_the_command_writes_everything_and_outlives_a_dead_worker(graphs, tmp_pa
     done = ewmcp("study", "ordering", graphs, "--bound", added, "--json", cwd=tmp_path)
     result = json.loads(done.stdout)
     assert (done.returncode, [row["instance"] for row in result["rows"]]) == (0, ["example_b"])
-    assert "no row for example_a: its worker process died" in done.stderr
+    assert "no row for example_a: its worker process died, with exit code 1" in done.stderr
     assert (result["settings"]["seed"], "numba" in result["versions"]) == (0, True)
     endings = {path.name.removeprefix("ordering") for path in (tmp_path / "results").iterdir()}
     tables = {f"-families.{suffix}" for suffix in ("csv", "tex", "png", "pdf")}
     assert endings >= {".csv", ".json", ".jsonl", *tables}
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+@needs_posix
 def test_ctrl_c_keeps_the_finished_rows(graphs, tmp_path):
     command = [sys.executable, "-m", "ewmcp_scip", "study", "ordering", graphs, "--workers", "2"]
     with subprocess.Popen(
