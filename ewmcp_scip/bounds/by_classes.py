@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ewmcp_scip.bounds.rounding import add_up, own_weights, positive_sum
 from ewmcp_scip.coloring import ColoringChoice, color
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, require_plain
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.jit import kernel
 
@@ -22,13 +22,15 @@ def ub2(instance: Instance, coloring: ColoringChoice, offsets: ArrayLike | None 
         An upper bound on the weight of every clique.
 
     Raises:
-        InputError: The colouring or the offsets do not fit the graph.
+        InputError: The colouring or the offsets do not fit the graph, or it is to be minimised
+            or has a constant.
 
     Examples:
         >>> from ewmcp_scip import as_instance, bounds
         >>> bounds.ub2(as_instance([("a", "b", 3), ("b", "c", 4)]), [["a", "c"], ["b"]])
         4.0
     """
+    require_plain(instance, "bounds.ub2", "use ew.bound")
     classes = color(instance, coloring)
     own = own_weights(instance, offsets)
     graph = instance.indptr, instance.indices, instance.weights

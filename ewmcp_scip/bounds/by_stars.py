@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ewmcp_scip.bounds.rounding import add_up, half_up, own_weights, positive_sum
 from ewmcp_scip.coloring.heaviest import heaviest
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, require_plain
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.jit import inline, kernel
 
@@ -23,13 +23,15 @@ def ub3(instance: Instance, k: int, offsets: ArrayLike | None = None) -> float:
         An upper bound on the weight of every clique of at most k vertices.
 
     Raises:
-        InputError: k is no whole number from 0, or the offsets do not fit the graph.
+        InputError: k is no whole number from 0, the offsets do not fit the graph, or it is to be
+            minimised or has a constant.
 
     Examples:
         >>> from ewmcp_scip import as_instance, bounds
         >>> bounds.ub3(as_instance([("a", "b", 3), ("b", "c", 4)]), 2)
         4.0
     """
+    require_plain(instance, "bounds.ub3", "use ew.bound")
     if not isinstance(k, int | np.integer) or k < 0:
         raise InputError(f"k must be a whole number from 0, not {k!r}")
     k = min(int(k), instance.n)

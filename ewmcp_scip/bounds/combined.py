@@ -12,7 +12,7 @@ from ewmcp_scip.bounds.rounding import own_weights
 from ewmcp_scip.bounds.transfers import transfer_bound
 from ewmcp_scip.coloring import ORDERS, color
 from ewmcp_scip.coloring.methods import generator
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, require_plain
 from ewmcp_scip.runtime.arrays import Floats
 from ewmcp_scip.runtime.clock import Clock
 
@@ -38,13 +38,15 @@ def hybrid(
         An upper bound on the weight of every clique.
 
     Raises:
-        InputError: The offsets or the seed are wrong.
+        InputError: The offsets or seed are wrong, or the graph is to be minimised or has a
+            constant.
 
     Examples:
         >>> from ewmcp_scip import as_instance, bounds
         >>> bounds.hybrid(as_instance([("a", "b", 3), ("b", "c", 4)]))
         4.0
     """
+    require_plain(instance, "bounds.hybrid", "use ew.bound")
     own, clock = own_weights(instance, offsets), clock or Clock()
     best = np.inf
     for value in _bounds(instance, offsets, own, generator(seed), clock):

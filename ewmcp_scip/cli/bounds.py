@@ -1,4 +1,4 @@
-"""`ewmcp bounds`: upper bounds on the weight of a clique."""
+"""`ewmcp bounds`: bounds on the weight of the best clique."""
 
 import json
 import math
@@ -32,7 +32,8 @@ def command(
             metavar="NAME",
             help="ub1, ub1-pooled, ub1-star, ub2, ub3, f1, f11, hybrid, convex or split; repeat it "
             f"for several. By default ub2, ub3 and, up to {_QUICK_UB1_VERTICES} vertices, ub1; "
-            "under sizes or rules then also convex and split.",
+            "under sizes or rules, or on a complete graph with signed weights, then also convex "
+            "and split.",
         ),
     ] = None,
     coloring: Coloring = "dsatur",
@@ -63,11 +64,12 @@ def command(
     threads: Threads = None,
     as_json: Json = False,
 ) -> None:
-    """Bound the weight of the heaviest clique from above."""
+    """Bound the weight of every clique from above, or with --minimize from below."""
     blas.start_with(threads)
     from ewmcp_scip.jobs.bound import UB1_FAMILY, BoundJob
-    from ewmcp_scip.jobs.comparison import upper_text
+    from ewmcp_scip.jobs.comparison import bound_text
     from ewmcp_scip.jobs.restrictions import restricted
+    from ewmcp_scip.jobs.sense import sense_of
 
     if certificate:
         check_writable(certificate)
@@ -78,20 +80,22 @@ def command(
     classes = _read_sets(sets, instance) if sets else coloring
     job = BoundJob(instance, names, classes, order, seed, time_limit, engine, k, threads)
     if not as_json:
-        print(f"{instance.n} vertices, {instance.m} edges, {job.colors} colours")
+        side = "; minimising, so these are lower bounds" if instance.minimize else ""
+        print(f"{instance.n} vertices, {instance.m} edges, {job.colors} colours{side}")
         print(f"{'bound':<10} {'value':>16} {'seconds':>9}  status", flush=True)
     found = []
     for name in names:
         found.append(last := job.run(name))
         if not as_json:
-            value = upper_text(last.value)
+            value = bound_text(last.value, last.sense)
             print(f"{name:<10} {value:>16} {last.seconds:>9.3f}  {last.status}", flush=True)
         if last.status == "interrupted":
             break
     if as_json:
-        print(json.dumps({"colors": job.colors, "bounds": {b.name: _entry(b) for b in found}}))
+        entries = {bound.name: _entry(bound) for bound in found}
+        print(json.dumps({"colors": job.colors, "bounds": entries, "sense": sense_of(instance)}))
     if certificate:
-        _write_certificates(certificate, found)
+        _write_certificates(certificate, found, instance)
     if last.status == "interrupted":
         raise typer.Exit(130)
 
@@ -100,11 +104,14 @@ def _quick(instance: "Instance") -> list[str]:
     if instance.n > _QUICK_UB1_VERTICES:
         return ["ub2", "ub3"]
     limited = instance.rules or instance.clique_size is not None
-    return ["ub1", "ub2", "ub3", *(["convex", "split"] if limited else [])]
+    both = instance.weights, instance.vertex_weights
+    signed = any((w < 0).any() for w in both) and any((w > 0).any() for w in both)
+    quadratic = signed and instance.m == math.comb(instance.n, 2)
+    return ["ub1", "ub2", "ub3", *(["convex", "split"] if limited or quadratic else [])]
 
 
 def _entry(bound: "Bound") -> dict[str, Any]:
-    value = bound.value if bound.value > -math.inf else None
+    value = bound.value if math.isfinite(bound.value) else None
     return {"value": value, "seconds": bound.seconds, "status": bound.status}
 
 
@@ -122,7 +129,9 @@ def _read_sets(path: Path, instance: "Instance") -> list[list[Any]]:
     return [[labels.get(str(label), label) for label in each] for each in sets]
 
 
-def _write_certificates(path: Path, bounds: list["Bound"]) -> None:
+def _write_certificates(path: Path, bounds: list["Bound"], instance: "Instance") -> None:
+    from ewmcp_scip.jobs.sense import file_version, sense_of
+
     proofs = {
         bound.name: {
             "value": bound.value,
@@ -132,5 +141,7 @@ def _write_certificates(path: Path, bounds: list["Bound"]) -> None:
         for bound in bounds
         if bound.certificate
     }
+    sense, constant = sense_of(instance), instance.constant
+    head = {"format": "ewmcp-certificate", "version": file_version(sense, constant)}
     with write_whole(path) as file:
-        json.dump({"format": "ewmcp-certificate", "version": 1, "bounds": proofs}, file)
+        json.dump(head | {"sense": sense, "constant": constant, "bounds": proofs}, file)

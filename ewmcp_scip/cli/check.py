@@ -1,7 +1,7 @@
 """`ewmcp check`: verify a solution."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -21,12 +21,16 @@ def command(
     """Verify that a solution is a clique within the sizes and rules, and as heavy as it claims."""
     from ewmcp_scip.jobs.check import check
     from ewmcp_scip.jobs.result import number_text
+    from ewmcp_scip.jobs.sense import MINIMIZE
     from ewmcp_scip.jobs.solutions import LabelFinder, read_solution
 
     instance = source.read()
     claims = read_solution(solution, LabelFinder(instance))
     verdicts = [check(instance, claim.clique, claim.weight, **source.sizes()) for claim in claims]
     verdict = next((each for each in verdicts if not each), verdicts[0])
+    if verdict.weight is None and claims[0].sense == MINIMIZE and not instance.minimize:
+        # A matrix's zeros are edges only then.
+        verdict = replace(verdict, reason=f"{verdict.reason}; it was solved with --minimize")
     if as_json:
         print(json.dumps(asdict(verdict)))
     elif verdict:

@@ -1,6 +1,7 @@
-"""`ewmcp solve`: the heaviest clique."""
+"""`ewmcp solve`: the heaviest or the lightest clique."""
 
 import json
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,14 +36,14 @@ def command(
     exclude: Annotated[list[str] | None, option("Force a vertex out, likewise.", "LABEL")] = None,
     start: Annotated[Path | None, option("Begin with this solution's clique.", "FILE")] = None,
     gap: Annotated[float, option("Stop within this share of the optimum.", "G")] = 0.0,
-    top: Annotated[int | None, option("List the K heaviest maximal cliques.", "K")] = None,
+    top: Annotated[int | None, option("List the K best maximal cliques.", "K")] = None,
     checkpoint: Annotated[Path | None, option("Save the search here, and resume.", "FILE")] = None,
     scheduler: Annotated[str | None, option("Search on this Dask cluster.", "ADDRESS")] = None,
     output: Annotated[Path | None, option("Write the solution as JSON.", "FILE")] = None,
     plot: Annotated[Path | None, option("Draw the clique: .png, .pdf or .svg.", "FILE")] = None,
     as_json: Json = False,
 ) -> None:
-    """Find the clique whose edges weigh most."""
+    """Find the clique whose edges weigh most, or with --minimize least."""
     blas.start_with(1)  # No solve gains from more.
     from ewmcp_scip.cli.progress import progress_line
     from ewmcp_scip.jobs.solutions import LabelFinder, read_solution
@@ -96,6 +97,8 @@ def _deliver(
 
     try:
         print(json.dumps(result.as_dict()) if as_json else result.summary(), flush=True)
+        if as_json and result.note:
+            print(f"note: {result.note}", file=sys.stderr)
     finally:
         if output:
             write_solution(result, output)

@@ -5,7 +5,7 @@ import numpy as np
 from ewmcp_scip.coloring.heaviest import heaviest
 from ewmcp_scip.coloring.partition import Coloring
 from ewmcp_scip.errors import require_known
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, as_maximization
 from ewmcp_scip.runtime.arrays import Floats
 
 ORDERS = ("natural", "size-asc", "size-desc", "weight-asc", "weight-desc")
@@ -41,7 +41,8 @@ def reorder(instance: Instance, coloring: Coloring, order: str = "size-asc") -> 
 
 
 def _star_weights(instance: Instance, coloring: Coloring) -> Floats:
-    """For each class, the mean over its vertices of their k - 1 heaviest edges' total."""
-    starts, weights = heaviest(instance.indptr, instance.weights, max(coloring.count - 1, 0))
+    """For each class, the mean over its vertices of their k - 1 best edges' total."""
+    graph = as_maximization(instance)
+    starts, weights = heaviest(graph.indptr, graph.weights, max(coloring.count - 1, 0))
     totals = np.bincount(np.repeat(coloring.colors, np.diff(starts)), weights, coloring.count)
     return totals / np.maximum(coloring.sizes, 1)

@@ -33,7 +33,8 @@ class CpSatHandle:
     Attributes:
         instance: The graph.
         x: The Boolean variable of each vertex, by label.
-        weight: An integer variable that equals the clique's weight, in units of `precision`.
+        weight: An integer variable that equals the clique's weight with the graph's constant, in
+            units of `precision`. Whether to maximise or minimise it is up to the model.
         precision: That unit.
 
     Examples:

@@ -13,7 +13,7 @@ _MAX_TOTAL = 2.0**53
 
 
 def in_units(instance: Instance, precision: float | None) -> Instance:
-    """Each weight as the nearest whole number of `precision`."""
+    """Each weight, and the constant, as the nearest whole number of `precision`."""
     if precision is None and not instance.integral:
         raise InputError(
             "CP-SAT takes whole weights only; give a precision, such as precision=0.001, to round "
@@ -26,8 +26,10 @@ def in_units(instance: Instance, precision: float | None) -> Instance:
             edges, own = (
                 np.rint(w / precision) for w in (instance.weights, instance.vertex_weights)
             )
-        instance = replace(instance, weights=edges, vertex_weights=own)
-    if np.abs(instance.weights).sum() + 2 * np.abs(instance.vertex_weights).sum() > _MAX_TOTAL:
+            constant = np.rint(np.clip(instance.constant / precision, -_MAX_TOTAL, _MAX_TOTAL))
+        instance = replace(instance, weights=edges, vertex_weights=own, constant=constant)
+    linear = np.abs(instance.vertex_weights).sum() + abs(instance.constant)
+    if np.abs(instance.weights).sum() + 2 * linear > _MAX_TOTAL:
         raise InputError("the weights add up to too many units for CP-SAT; give a larger precision")
     for rule in all_rules(instance):
         if (rule.coefficients % 1).any() or np.abs(rule.coefficients).sum() > _MAX_TOTAL:

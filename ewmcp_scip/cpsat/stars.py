@@ -10,20 +10,21 @@ from typing import Any
 import numpy as np
 
 from ewmcp_scip.formulations.independent_sets import cover_non_edges
-from ewmcp_scip.instance import Instance, all_rules
+from ewmcp_scip.instance import Instance, all_rules, as_maximization, sign_of
 from ewmcp_scip.search import Search
 
 _NODES = 2_000_000  # For all searches together. One that is cut short still gives a bound.
 _MAX_SEARCHED_VERTICES = 500
 
 
-def add_stars(model: Any, graph: Instance) -> tuple[list[Any], Any]:
-    """Returns x and the weight. The graph's numbers are whole."""
+def add_stars(model: Any, asked: Instance) -> tuple[list[Any], Any]:
+    """Returns x and the weight, in the terms of `asked`, whose numbers are whole."""
     from ortools.sat.python.cp_model import LinearExpr
 
     def total(variables: list[Any], coefficients: np.ndarray) -> Any:
         return LinearExpr.weighted_sum(variables, coefficients.astype(np.int64).tolist())
 
+    graph, sign, constant = as_maximization(asked), sign_of(asked), int(asked.constant)
     prefix = f"clique{len(model.proto.variables)}_"
     x = [model.new_bool_var(f"{prefix}x{v}") for v in range(graph.n)]
     for members in cover_non_edges(graph):
@@ -48,10 +49,12 @@ def add_stars(model: Any, graph: Instance) -> tuple[list[Any], Any]:
         joined = replace(around, vertex_weights=weights + graph.vertex_weights[neighbors])
         through.append(int(own) + _heaviest(joined, graph.n))
     least = np.minimum(graph.weights, 0).sum() / 2 + np.minimum(graph.vertex_weights, 0).sum()
-    weight = model.new_int_var(int(least), max([0, *through]), f"{prefix}weight")
-    model.add(2 * weight == LinearExpr.sum(stars) + total(x, 2 * graph.vertex_weights))
+    ends = sorted(constant + sign * end for end in (int(least), max([0, *through])))
+    weight = model.new_int_var(*ends, f"{prefix}weight")
+    score = sign * (weight - constant)  # Its weight in the maximisation.
+    model.add(2 * score == LinearExpr.sum(stars) + total(x, 2 * graph.vertex_weights))
     for chosen, ceiling in zip(x, through, strict=True):
-        model.add(weight <= ceiling).only_enforce_if(chosen)
+        model.add(score <= ceiling).only_enforce_if(chosen)
     return x, weight
 
 

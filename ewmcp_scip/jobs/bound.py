@@ -1,4 +1,4 @@
-"""Upper bounds on the weight of a clique, by name."""
+"""Bounds on the weight of a clique, by name: upper ones, or lower ones when minimising."""
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -7,6 +7,7 @@ from functools import partial
 from numbers import Integral
 from typing import Any, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ewmcp_scip import bounds
@@ -16,8 +17,9 @@ from ewmcp_scip.coloring import ORDERS, Coloring, ColoringChoice, color, reorder
 from ewmcp_scip.coloring.methods import generator
 from ewmcp_scip.errors import InputError, Interrupted, require_known
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
-from ewmcp_scip.instance import Instance, all_rules
+from ewmcp_scip.instance import Instance, all_rules, as_maximization, sign_of, users_bound
 from ewmcp_scip.jobs.restrictions import most_vertices, restricted
+from ewmcp_scip.jobs.sense import MAXIMIZE, sense_of
 from ewmcp_scip.relaxations import Certificate, Relaxation, family
 from ewmcp_scip.runtime import blas
 from ewmcp_scip.runtime.interrupts import Watch
@@ -31,17 +33,19 @@ Offsets = ArrayLike | Mapping[Hashable, float] | None
 
 @dataclass(frozen=True)
 class Bound:
-    """No clique weighs more than `value`, whatever the status.
+    """No clique weighs more than `value`, or when minimising less, whatever the status.
 
     Attributes:
         name: Which bound it is.
-        value: The upper bound.
+        value: The bound, with the graph's constant.
         status: `optimal` if the value is the bound as defined. `time_limit`, `interrupted` or
-            `stalled` (by rounding errors) if the work stopped early, at a value that may be larger.
-            `infeasible`, with the value -inf, if it proves that no clique keeps the rules.
+            `stalled` (by rounding errors) if the work stopped early, at a value that may be weaker.
+            `infeasible` if it proves that no clique keeps the rules: the value is then -inf, or
+            inf when minimising.
         seconds: The time taken, without the colouring.
         colors: The number of colour classes, or of the independent sets given.
         certificate: The proof of a bound of the UB1 family.
+        sense: "maximize" for an upper bound, or "minimize" for a lower one.
 
     Examples:
         >>> import ewmcp_scip as ew
@@ -56,6 +60,7 @@ class Bound:
     seconds: float
     colors: int
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
+    sense: str = field(default=MAXIMIZE, repr=False)
 
 
 @takes_graph
@@ -77,7 +82,7 @@ def bound(
     constraints: Any = None,
     **reading: Unpack[ReaderOptions],
 ) -> Bound:
-    """Bound the weight of every clique from above.
+    """Bound the weight of every clique from above, or with `minimize=True` from below.
 
     Args:
         graph: Anything that `as_instance` takes.
@@ -97,7 +102,7 @@ def bound(
         min_size: The fewest.
         max_size: The most.
         constraints: Linear constraints on the vertices, as for `solve`.
-        **reading: How to read the graph, as in `as_instance`.
+        **reading: How to read the graph, as in `as_instance`. `minimize` is among these.
 
     Returns:
         The value, and whether it is the bound as defined.
@@ -124,7 +129,10 @@ def bound(
 
 
 class BoundJob:
-    """Some bounds of one graph. Bad options and models too large are refused before any work."""
+    """Some bounds of one graph. Bad options and models too large are refused before any work.
+
+    `asked` is the user's graph, and `instance` its maximisation, on which the bounds work.
+    """
 
     def __init__(
         self,
@@ -140,7 +148,8 @@ class BoundJob:
     ) -> None:
         _check_options(names, order, engine, k, threads)
         Watch(time_limit), generator(seed)  # They check their arguments.
-        self.instance: Instance = instance
+        self.asked: Instance = instance
+        self.instance: Instance = as_maximization(instance)
         self.order, self.time_limit, self.engine = order, time_limit, engine
         self.seed: int = seed
         self.threads: int | None = threads
@@ -166,7 +175,8 @@ class BoundJob:
         status = "optimal" if finished else "time_limit" if clock.expired else "stalled"
         status = "infeasible" if value == -math.inf else status
         status = "interrupted" if clock.interrupted else status
-        return Bound(name, value, status, clock.elapsed, self.colors, certificate)
+        value, sense = users_bound(self.asked, value), sense_of(self.asked)
+        return Bound(name, value, status, clock.elapsed, self.colors, certificate, sense)
 
 
 Computed = tuple[float, bool, Certificate | None]
@@ -197,7 +207,7 @@ class _Linear:
             proof, solved = self.relaxation.solve(
                 instance, sets, job.k, job.engine, job.seed, clock
             )
-        certificate = None if self.relaxation.pairs else Certificate(instance, proof)
+        certificate = None if self.relaxation.pairs else Certificate(job.asked, proof)
         return _tidy(proof.value, instance), solved, certificate
 
 
@@ -252,7 +262,10 @@ def _with_offsets(instance: Instance, offsets: Offsets) -> Instance:
     if isinstance(offsets, Mapping):
         instance.vertices(offsets)  # Refuses an unknown label.
         offsets = [offsets.get(label, 0) for label in instance.labels]
-    return replace(instance, vertex_weights=own_weights(instance, offsets))
+    added = own_weights(replace(instance, vertex_weights=np.zeros(instance.n)), offsets)
+    sign = sign_of(instance)  # The sums are rounded up in the maximisation.
+    own = own_weights(as_maximization(instance), sign * added)
+    return replace(instance, vertex_weights=sign * own)
 
 
 def _check_options(

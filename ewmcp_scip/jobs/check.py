@@ -58,7 +58,7 @@ def check(
     Args:
         graph: Anything that `as_instance` takes.
         clique: The labels of its vertices.
-        claimed: The weight that it is said to have.
+        claimed: The weight that it is said to have, with the graph's constant.
         size: The exact number of vertices that a clique must have.
         min_size: The fewest.
         max_size: The most.
@@ -86,7 +86,7 @@ def check(
     part = instance.subgraph(members)
     if reason := _flaw(part, labels):
         return Verdict(False, None, reason)
-    terms = np.concatenate([part.edges()[2], part.vertex_weights])
+    terms = np.concatenate([part.edges()[2], part.vertex_weights, [instance.constant]])
     weight = instance.total(terms)
     for rule in all_rules(instance):
         if reason := _breach(rule, members):

@@ -5,6 +5,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from ewmcp_scip.jobs.sense import MAXIMIZE, MINIMIZE, file_version
 from ewmcp_scip.runtime.files import PathLike, as_text, write_whole
 
 _COLUMNS = ("name", "value", "ratio", "seconds", "status", "note")
@@ -20,8 +21,10 @@ class Row:
         seconds: The time taken.
         status: How the run ended.
         note: A remark on that.
-        ratio: The value over the best clique's weight, if that is more than 0.
+        ratio: The value over the best clique's weight, if that is more than 0, or when minimising
+            if it is not 0.
         trace: A solver's dual bound over time, as pairs of seconds and bound.
+        sense: "maximize" for an upper bound, or "minimize" for a lower one.
 
     Examples:
         >>> from ewmcp_scip.jobs.comparison import Row
@@ -36,10 +39,11 @@ class Row:
     note: str = ""
     ratio: float | None = None
     trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    sense: str = field(default=MAXIMIZE, repr=False)
 
     def line(self) -> str:
         """The row as a line of `Comparison.summary`."""
-        value = "-" if self.value is None else upper_text(self.value)
+        value = "-" if self.value is None else bound_text(self.value, self.sense)
         ratio = "-" if self.ratio is None else f"{self.ratio:.3f}"
         seconds = "-" if self.seconds is None else f"{self.seconds:.3f}"
         return _line(self.name, value, ratio, seconds, self.status, self.note)
@@ -53,6 +57,7 @@ class Comparison:
         rows: In the order in which they ran. The first is the best clique found.
         time_limit: The seconds that each run had.
         interrupted: Whether Ctrl-C cut it short.
+        sense: "maximize", or "minimize" if the rows are lower bounds.
 
     Examples:
         >>> import ewmcp_scip as ew
@@ -63,6 +68,7 @@ class Comparison:
     rows: tuple[Row, ...]
     time_limit: float
     interrupted: bool = False
+    sense: str = field(default=MAXIMIZE, repr=False)
 
     def __getitem__(self, name: str) -> Row:
         return {row.name: row for row in self.rows}[name]
@@ -74,7 +80,11 @@ class Comparison:
     def as_dict(self) -> dict[str, Any]:
         """What `ewmcp compare --json` prints."""
         limit = self.time_limit if math.isfinite(self.time_limit) else None
-        return {"format": "ewmcp-comparison", "version": 1, **asdict(self), "time_limit": limit}
+        head = {"format": "ewmcp-comparison", "version": file_version(self.sense)}
+        content: dict[str, Any] = {**head, **asdict(self), "time_limit": limit}
+        for row in content["rows"]:
+            del row["sense"]  # The table says it once.
+        return content
 
     def write_csv(self, path: PathLike) -> None:
         """Write the rows, without their traces.
@@ -90,9 +100,10 @@ class Comparison:
             csv.writer(file).writerows([_COLUMNS, *cells])
 
 
-def upper_text(value: float) -> str:
-    """Ten digits, but all that a whole number has: a bound must not fall below one in print."""
-    return str(math.ceil(value)) if 1e9 <= value < 1e21 else f"{value:.10g}"
+def bound_text(value: float, sense: str) -> str:
+    """Ten digits, but all that a whole number has: a bound must not cross one in print."""
+    outwards = math.floor if sense == MINIMIZE else math.ceil
+    return str(outwards(value)) if 1e9 <= abs(value) < 1e21 else f"{value:.10g}"
 
 
 def _line(name: str, value: str, ratio: str, seconds: str, status: str, note: str) -> str:

@@ -13,8 +13,9 @@ from ewmcp_scip.errors import InputError, InputWarning
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.formulations import formulate
 from ewmcp_scip.formulations.rules import add_rules
-from ewmcp_scip.instance import Instance, all_rules
+from ewmcp_scip.instance import Instance, all_rules, as_maximization, sign_of
 from ewmcp_scip.jobs.restrictions import restricted
+from ewmcp_scip.jobs.sense import sense_of
 from ewmcp_scip.runtime.files import PathLike, check_writable, compressed, plain_suffix, write_whole
 from ewmcp_scip.runtime.scratch import scratch_folder
 
@@ -37,8 +38,9 @@ def export(
     constraints: Any = None,
     **reading: Unpack[ReaderOptions],
 ) -> tuple[int, int]:
-    """Write a model that maximises the clique's weight, for other solvers.
+    """Write a model whose objective is the clique's weight, for other solvers.
 
+    It is maximised, or with `minimize=True` minimised, and has the graph's constant.
     Variable x3 is the vertex `labels[3]`, as comments in the file say.
 
     Args:
@@ -68,8 +70,8 @@ def export(
     _check_size(instance, max_rows)
     model = Model("clique")
     model.hideOutput()
-    built = formulate(model, instance, formulation)
-    model.setObjective(built.weight, "maximize")
+    built = formulate(model, as_maximization(instance), formulation)
+    model.setObjective(sign_of(instance) * built.weight + instance.constant, sense_of(instance))
     add_rules(model, dict(enumerate(built.x)), all_rules(instance))
     _warn_of_rounding(instance, model.epsilon())
     _write(model, instance, path, suffix)
@@ -99,7 +101,8 @@ def _check_size(instance: Instance, max_rows: int) -> None:
 
 
 def _warn_of_rounding(instance: Instance, epsilon: float) -> None:
-    for weight in np.unique(np.concatenate([instance.weights, instance.vertex_weights])).tolist():
+    weights = np.concatenate([instance.weights, instance.vertex_weights, [instance.constant]])
+    for weight in np.unique(weights).tolist():
         if float(f"{weight:.15g}") != weight or 0 < abs(weight) <= epsilon:
             how = f"SCIP writes 15 digits and takes {epsilon:g} or less for zero"
             warnings.warn(

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ewmcp_scip.instance import Weight
+from ewmcp_scip.jobs.sense import MAXIMIZE, MINIMIZE
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,7 @@ class Solution:
     """A clique that has passed `check`.
 
     Attributes:
-        weight: That of its edges and vertices.
+        weight: That of its edges and vertices, plus the graph's constant.
         clique: The labels of its vertices.
 
     Examples:
@@ -34,11 +35,14 @@ class Result:
         status: `optimal`, `infeasible`, `time_limit`, `gap_limit` or `interrupted`; `running` in a
             progress report.
         weight: The clique's weight, or None if none that meets the requirements was found.
-        bound: No clique that meets them weighs more. It is None if there is no such clique.
+        bound: No clique that meets them weighs more, or when minimising less. It is None if there
+            is no such clique.
         clique: The labels of its vertices.
         nodes: The size of the search tree.
         seconds: The time taken, without compiling and loading kernels.
-        top: The heaviest cliques, the best first, if `top` was asked for.
+        top: The best cliques, in order, if `top` was asked for.
+        sense: "maximize" or "minimize".
+        note: A remark on an answer that is right but hardly what was meant, or else empty.
 
     Examples:
         >>> import ewmcp_scip as ew
@@ -54,27 +58,31 @@ class Result:
     nodes: int
     seconds: float
     top: list[Solution] | None = field(default=None, repr=False)
+    sense: str = field(default=MAXIMIZE, repr=False)
+    note: str = field(default="", repr=False)
 
     @property
     def gap(self) -> float | None:
-        """(bound - weight) / |weight|, or None where that is not a number."""
+        """|bound - weight| / |weight|, or None where that is not a number."""
         if self.weight is None or self.bound is None:
             return None
         if self.bound == self.weight:
             return 0.0
-        gap = (self.bound - self.weight) / abs(self.weight) if self.weight else math.inf
+        gap = abs(self.bound - self.weight) / abs(self.weight) if self.weight else math.inf
         return gap if math.isfinite(gap) else None
 
     def as_dict(self) -> dict[str, Any]:
         """The object that `ewmcp solve --json` prints."""
-        keys = ("status", "weight", "bound", "gap", "clique", "nodes", "seconds")
+        keys = ("status", "weight", "bound", "gap", "clique", "nodes", "seconds", "sense")
         ranking = {} if self.top is None else {"top": [asdict(each) for each in self.top]}
         return {key: getattr(self, key) for key in keys} | ranking
 
     def summary(self) -> str:
         """The text that `ewmcp solve` prints."""
+        sense = {"sense": "minimize, so the bound is a lower bound"}
         lines = {
             "status": self.status,
+            **(sense if self.sense == MINIMIZE else {}),
             "weight": number_text(self.weight),
             "bound": number_text(self.bound),
             "gap": gap_text(self.gap),
@@ -84,6 +92,8 @@ class Result:
         }
         for place, each in enumerate(self.top or [], 1):
             lines[f"top {place}"] = f"{number_text(each.weight)}  {_clique_text(each.clique)}"
+        if self.note:
+            lines["note"] = self.note
         return "\n".join(f"{name:<8} {text}" for name, text in lines.items())
 
 

@@ -13,6 +13,7 @@ from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.text.decoding import decode
 from ewmcp_scip.instance import Instance, Weight
 from ewmcp_scip.jobs.result import Result
+from ewmcp_scip.jobs.sense import MAXIMIZE
 from ewmcp_scip.runtime.files import PathLike, write_whole
 
 _FORMAT, _VERSION = "ewmcp-solution", 1
@@ -23,6 +24,7 @@ _COMMENT = re.compile(r"\A(\s*(//|#).*\n)+(?=\s*\{)")  # Above JSON. Labels may 
 class Claim(NamedTuple):
     clique: list[Hashable]
     weight: Weight | None
+    sense: str = MAXIMIZE  # Of the solve that it came from.
 
 
 class LabelFinder:
@@ -82,7 +84,8 @@ def read_solution(path: PathLike, finder: LabelFinder) -> list[Claim]:
         raise InputError(f"{path}: its format version, {content['version']!r}, is unknown")
     others = content.get("top") or []
     entries = [content, *(others if isinstance(others, list) else [others])]
-    return [_claim(path, entry, finder) for entry in entries]
+    sense = content.get("sense", MAXIMIZE)
+    return [_claim(path, entry, finder)._replace(sense=sense) for entry in entries]
 
 
 def _claim(path: PathLike, entry: Any, finder: LabelFinder) -> Claim:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, sign_of
 from ewmcp_scip.jobs.check import check
 from ewmcp_scip.plots import style
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
@@ -69,7 +69,7 @@ def plot_clique(
 
 
 def _neighbors(graph: Instance, members: Ints) -> Ints:
-    """Those with the most edges to the clique first, and then those with the heaviest."""
+    """Those with the most edges to the clique first, and then those with the best."""
     links, weights = np.zeros(graph.n, int), np.zeros(graph.n)
     for vertex in members.tolist():
         row = slice(graph.indptr[vertex], graph.indptr[vertex + 1])
@@ -77,7 +77,7 @@ def _neighbors(graph: Instance, members: Ints) -> Ints:
         weights[graph.indices[row]] += graph.weights[row]
     links[members] = 0
     found = np.flatnonzero(links)
-    return found[np.lexsort((-weights[found], -links[found]))]
+    return found[np.lexsort((-sign_of(graph) * weights[found], -links[found]))]
 
 
 def _angles(part: Instance, inside: Bools) -> Floats:

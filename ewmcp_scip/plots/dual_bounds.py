@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ewmcp_scip.jobs.comparison import Comparison
+from ewmcp_scip.jobs.sense import MINIMIZE
 from ewmcp_scip.plots import style
 
 __all__ = ["plot_dual_bounds"]
@@ -60,7 +61,8 @@ def plot_dual_bounds(comparison: Comparison, ax: Any = None, title: str = "") ->
         _plain_ticks(ax.xaxis)
     if drawn:
         ax.legend(loc="center left", bbox_to_anchor=(1.01, 0.5), frameon=False, handlelength=3.5)
-    ax.set(xlabel="seconds", ylabel="upper bound on the weight", title=style.literal(title))
+    side = "lower" if comparison.sense == MINIMIZE else "upper"
+    ax.set(xlabel="seconds", ylabel=f"{side} bound on the weight", title=style.literal(title))
     return ax
 
 

@@ -15,7 +15,7 @@ from ewmcp_scip.coloring import Coloring
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import read
 from ewmcp_scip.formats.converting import converted
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, is_plain
 from ewmcp_scip.runtime.files import PathLike
 
 Graphs = PathLike | Iterable[PathLike] | Mapping[str, Any]
@@ -71,11 +71,13 @@ def in_memory(name: str, instance: Instance, coloring: Coloring | None = None) -
 
 
 def fingerprint(instance: Instance) -> str:
-    """A hash of the edges and weights, the same on every machine."""
+    """A hash of the edges and the objective, the same on every machine."""
     digest = hashlib.sha256(instance.indptr.astype("<i8").tobytes())
     digest.update(instance.indices.astype("<i4").tobytes())
     for weights in (instance.weights, instance.vertex_weights):
         digest.update(weights.astype("<f8").tobytes())
+    if not is_plain(instance):
+        digest.update(repr((instance.minimize, instance.constant)).encode())
     return digest.hexdigest()[:24]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from ewmcp_scip import __version__
 from ewmcp_scip.coloring import Coloring, color, reorder
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, require_plain
 from ewmcp_scip.jobs.bound import bound
 from ewmcp_scip.studies.optima import published_optimum
 from ewmcp_scip.studies.own_bounds import Added, call, function
@@ -37,6 +37,9 @@ class Trial:
     prescribed: Coloring | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # Of each bound's latest call.
     stopped: set[str] = field(default_factory=set)  # What ended early, as by a time limit.
+
+    def __post_init__(self) -> None:
+        require_plain(self.instance, "the paper's studies", "use bounds or compare")
 
     @cached_property
     def coloring(self) -> Coloring:

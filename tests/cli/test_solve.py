@@ -24,6 +24,7 @@ def test_json_is_one_object_and_nothing_else():
     done = ewmcp("solve", EXAMPLE, "--json")
     result = json.loads(done.stdout)
     assert done.returncode == 0
+    assert result.pop("sense") == "maximize"
     assert list(result) == ["status", "weight", "bound", "gap", "clique", "nodes", "seconds"]
     assert list(result.values())[:5] == ["optimal", 13, 13, 0, [4, 5, 6]]
 

@@ -9,11 +9,12 @@ from typing import Any, Unpack
 from ewmcp_scip.coloring import ColoringChoice
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, sign_of, users_bound
 from ewmcp_scip.jobs.bound import BOUNDS, BoundJob
 from ewmcp_scip.jobs.compare.solver_rows import cpsat_rows, scip_rows
 from ewmcp_scip.jobs.comparison import Comparison, Row
 from ewmcp_scip.jobs.restrictions import restricted
+from ewmcp_scip.jobs.sense import sense_of
 from ewmcp_scip.jobs.solve import solve
 from ewmcp_scip.jobs.tolerance import margin, widened
 from ewmcp_scip.runtime.memory import TooLarge
@@ -55,7 +56,8 @@ def compare(
         min_size: The fewest.
         max_size: The most.
         constraints: Linear constraints on the vertices, as for `solve`.
-        **reading: How to read the graph, as in `as_instance`.
+        **reading: How to read the graph, as in `as_instance`. With `minimize=True` the rows are
+            lower bounds.
 
     Returns:
         The best clique, then a row for each bound and solver.
@@ -76,18 +78,21 @@ def compare(
     instance = restricted(as_instance(graph, **reading), size, min_size, max_size, constraints)
     job = BoundJob(instance, ["ub2"], coloring, seed=seed, time_limit=time_limit, threads=threads)
     rows: list[Row] = []
+    sense = sense_of(instance)
     try:
         for name, run in _runs(job, plugins, time_limit):
             for row in _attempt(name, run):
-                if rows and name not in BOUNDS and rows[0].status != "optimal":
-                    row = _with_margin(row, instance)
-                rows.append(_beside(rows[0] if rows else row, row))
+                if rows and name not in BOUNDS:  # A solver's figures, of the maximisation.
+                    if rows[0].status != "optimal":
+                        row = _with_margin(row, job.instance)
+                    row = _in_users_terms(row, instance)
+                rows.append(replace(_beside(rows[0] if rows else row, row, instance), sense=sense))
                 on_row(rows[-1])
             if row.status == "interrupted":
                 raise KeyboardInterrupt
     except KeyboardInterrupt:
-        return Comparison(tuple(rows), time_limit, interrupted=True)
-    return Comparison(tuple(rows), time_limit)
+        return Comparison(tuple(rows), time_limit, interrupted=True, sense=sense)
+    return Comparison(tuple(rows), time_limit, sense=sense)
 
 
 def _runs(job: BoundJob, plugins: str, limit: float) -> Iterator[tuple[str, Rowmaker]]:
@@ -102,14 +107,16 @@ def _runs(job: BoundJob, plugins: str, limit: float) -> Iterator[tuple[str, Rowm
 
 
 def _clique_rows(name: str, job: BoundJob) -> list[Row]:
-    result = solve(job.instance, job.time_limit, job.threads, seed=job.seed)
-    return [Row(name, result.weight, result.seconds, result.status)]
+    result = solve(job.asked, job.time_limit, job.threads, seed=job.seed)
+    note = "minimising, so the other rows are lower bounds" if job.asked.minimize else ""
+    notes = "; ".join(filter(None, (note, result.note)))
+    return [Row(name, result.weight, result.seconds, result.status, notes)]
 
 
 def _bound_rows(name: str, job: BoundJob) -> list[Row]:
     job.check_size(name)
     found = job.run(name)
-    value = found.value if found.value > -math.inf else None
+    value = found.value if math.isfinite(found.value) else None
     return [Row(name, value, found.seconds, found.status)]
 
 
@@ -134,14 +141,23 @@ def _with_margin(row: Row, instance: Instance) -> Row:
     return replace(row, value=float(widened(row.value, margin(instance), instance)))
 
 
-def _beside(best: Row, row: Row) -> Row:
-    """Add the ratio. Tolerances can put a solver's figure under the clique itself."""
+def _in_users_terms(row: Row, instance: Instance) -> Row:
+    value = None if row.value is None else users_bound(instance, row.value)
+    trace = tuple((seconds, users_bound(instance, bound)) for seconds, bound in row.trace)
+    return replace(row, value=value, trace=trace)
+
+
+def _beside(best: Row, row: Row, instance: Instance) -> Row:
+    """Add the ratio. Tolerances can put a solver's figure on the wrong side of the clique."""
     if row.status == "infeasible" and best.value is not None:
         return Row(row.name, None, row.seconds, "failed", "it found no clique, but there is one")
     if row.value is None or best.value is None:
         return row
-    if row.value < best.value - 1e-6 * abs(best.value) - 1e-9 * (best.value == 0):
-        note = f"it gave {row.value:.6g}, which is below the best clique"
+    sign, solvers_share = sign_of(instance), abs(best.value - instance.constant)
+    if sign * (best.value - row.value) > (1e-6 * solvers_share or 1e-9):
+        side = "above" if instance.minimize else "below"
+        note = f"it gave {row.value:.6g}, which is {side} the best clique"
         return Row(row.name, None, row.seconds, "failed", note)
-    value = max(row.value, best.value)
-    return replace(row, value=value, ratio=value / best.value if best.value > 0 else None)
+    value = (min if instance.minimize else max)(row.value, best.value)
+    has_ratio = best.value != 0 if instance.minimize else best.value > 0
+    return replace(row, value=value, ratio=value / best.value if has_ratio else None)

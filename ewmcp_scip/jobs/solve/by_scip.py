@@ -37,7 +37,8 @@ def solve_by_scip(requirements: Requirements, run: Run, start: list[int] | None)
         solution = model.createSol()
         clique.assign(solution, start)
         model.addSol(solution)
-    model.setParam("limits/gap", run.options.gap)
+    if not requirements.offset:  # SCIP does not know it, so the observer sets an absolute gap.
+        model.setParam("limits/gap", run.options.gap)
     observer = _Observer(requirements, run, clique, factor)
     observer.include(model)
     with blas.limited(1):
@@ -82,6 +83,9 @@ class _Observer(Eventhdlr):
             self._take_solution()
         else:
             self._take_bound()
+        if self._requirements.offset and self._run.options.gap:
+            absolute = min(self._allowed_gap * self._factor, self.model.infinity())
+            self.model.setParam("limits/absgap", absolute)
         self._run.report(self._requirements, lambda: self.state)
 
     def _take_solution(self) -> None:
@@ -90,14 +94,21 @@ class _Observer(Eventhdlr):
         # What SCIP takes for feasible may break a rule, and what it takes for better may be worse.
         if self._requirements.instance.rules and not self._requirements.admits(vertices):
             return
-        if self._requirements.verified(vertices).weight > self._weight:
+        self._requirements.verified(vertices)
+        if self._requirements.score(vertices) > self._weight:
             self._run.reached = self.state._replace(cliques=[vertices])
             self._run.announce(self._requirements, vertices)
 
     @property
     def _weight(self) -> float:
         cliques = self.state.cliques
-        return self._requirements.verified(cliques[0]).weight if cliques else -math.inf
+        return self._requirements.score(cliques[0]) if cliques else -math.inf
+
+    @property
+    def _allowed_gap(self) -> float:
+        """How far the bound may stay above the best clique."""
+        users_weight = self._weight + self._requirements.offset if self.state.cliques else 0
+        return self._run.options.gap * abs(users_weight)
 
     def _take_bound(self) -> None:
         dual, bound = self.model.getDualbound(), self.state.bound
@@ -114,14 +125,18 @@ class _Observer(Eventhdlr):
         state, weight = self.state, self._weight
         if status not in ("optimal", "infeasible", "gaplimit"):
             return state
-        if state.cliques and state.bound - weight <= self._run.options.gap * abs(weight):
+        if state.cliques and state.bound - weight <= self._allowed_gap:
             return state._replace(finished=True)
         return _confirm(self._requirements, self._run, state)
 
 
 def _confirm(requirements: Requirements, run: Run, state: SolverState) -> SolverState:
     search = Search(
-        requirements.graph, requirements.rows, threads=run.options.threads, gap=run.options.gap
+        requirements.graph,
+        requirements.rows,
+        threads=run.options.threads,
+        gap=run.options.gap,
+        gap_offset=requirements.offset,
     )
     for vertices in state.cliques:
         search.submit(vertices)

@@ -36,6 +36,7 @@ def solve_by_search(requirements: Requirements, run: Run, start: list[int] | Non
             seed=options.seed,
             top=options.top or 1,
             gap=options.gap,
+            gap_offset=requirements.offset,
             state=checkpoint.load() if checkpoint else None,
             client=client,
         )

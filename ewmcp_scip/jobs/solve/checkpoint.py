@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.instance import is_plain
 from ewmcp_scip.jobs.check import check
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import SolveOptions
@@ -144,6 +145,8 @@ def _fingerprint(requirements: Requirements, options: SolveOptions) -> str:
     forced = sorted(graph.vertices(requirements.forced).tolist()) if requirements.forced else []
     most = min(requirements.most, graph.n)
     asked = [graph.n, requirements.least, most, forced, int(options.top or 1), float(options.gap)]
+    if not is_plain(instance := requirements.instance):
+        asked += [instance.minimize, instance.constant + 0.0]
     digest = hashlib.sha256(json.dumps(asked).encode())
     for array, kind in (
         (graph.indptr, "<i8"),
@@ -152,7 +155,7 @@ def _fingerprint(requirements: Requirements, options: SolveOptions) -> str:
         (graph.vertex_weights, "<f8"),
     ):
         digest.update(np.ascontiguousarray(array, kind).data)
-    if count := len(requirements.instance.rules):
+    if count := len(instance.rules):
         for rule in requirements.rules[-count:]:
             digest.update(np.array([*rule.coefficients, rule.lower, rule.upper], "<f8").data)
     return digest.hexdigest()

@@ -1,4 +1,4 @@
-"""`ew.solve`: the heaviest clique, with a proof."""
+"""`ew.solve`: the heaviest or the lightest clique, with a proof."""
 
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
@@ -40,7 +40,9 @@ def solve(
     on_progress: Callable[[Result], object] | None = None,
     **reading: Unpack[ReaderOptions],
 ) -> Result:
-    """Find the clique whose edges and vertices weigh most. The empty clique weighs 0.
+    """Find the clique whose edges and vertices weigh most, or with `minimize=True` least.
+
+    The empty clique counts. It weighs 0, or the graph's constant if it has one.
 
     Args:
         graph: Anything that `as_instance` takes.
@@ -58,14 +60,14 @@ def solve(
         include: Labels that the clique must have.
         exclude: Labels that it must not have.
         start: A feasible clique to begin with.
-        gap: Stop once no clique can beat the best by more than this share, such as 0.05.
-        top: Also find this many of the heaviest maximal cliques. Under limits or negative
-            weights, maximal means that no vertex can join without a loss or a broken limit.
+        gap: Stop once no clique can beat the best by more than this share of its weight.
+        top: Also find this many of the best maximal cliques. Maximal means that no vertex can join
+            without making the weight worse or breaking a limit.
         checkpoint: A file that keeps the search's state, and from which the same call resumes.
         scheduler: A Dask `Client`, or a scheduler's address, whose workers do the search.
         on_clique: Called with each better clique, from any thread but one at a time.
         on_progress: Called with the state of the solve, up to five times a second.
-        **reading: How to read the graph, as in `as_instance`.
+        **reading: How to read the graph, as in `as_instance`. `minimize` is among these.
 
     Returns:
         The best clique, its dual bound, and whether it is proved optimal.

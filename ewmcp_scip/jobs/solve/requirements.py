@@ -7,7 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.instance import Instance, LinearRule
+from ewmcp_scip.instance import (
+    Instance,
+    LinearRule,
+    Weight,
+    as_maximization,
+    induced_weight,
+    sign_of,
+)
 from ewmcp_scip.jobs.check import check
 from ewmcp_scip.jobs.restrictions import size_range
 from ewmcp_scip.jobs.result import Solution
@@ -16,7 +23,11 @@ from ewmcp_scip.runtime.arrays import Ints
 
 
 class Requirements:
-    """`graph` has only the vertices that may take part, and `rules`, or `rows`, say the rest."""
+    """The user's `instance` as the solvers get it.
+
+    `graph` is its maximisation, on the vertices that may take part. `rules`, or `rows`, say the
+    rest.
+    """
 
     def __init__(
         self,
@@ -35,7 +46,8 @@ class Requirements:
         for v in sorted({*inside.tolist()} & {*outside.tolist()})[:1]:
             raise InputError(f"vertex {instance.labels[v]!r} is both included and excluded")
         self.forced = [instance.labels[v] for v in inside.tolist()]
-        self.graph = _allowed(instance, inside, outside)
+        self.graph = as_maximization(_allowed(instance, inside, outside))
+        self.offset = sign_of(instance) * instance.constant  # What `graph` leaves out of a weight.
         self.rules = self._rules()
         self.rows = search_rows(self.rules)
 
@@ -69,12 +81,28 @@ class Requirements:
             raise InputError("the starting clique has a vertex that is excluded") from None
 
     def verified(self, vertices: Sequence[int]) -> Solution:
-        """A solver's clique of `graph`, checked and weighed again."""
+        """A solver's clique of `graph`, checked, and weighed in the user's terms."""
         labels = [self.graph.labels[v] for v in sorted(vertices)]
         verdict = check(self.instance, labels)
         if (reason := verdict.reason or self._objection(labels)) or verdict.weight is None:
             raise RuntimeError(f"the solver returned {labels}, but {reason}; please report this")
         return Solution(verdict.weight, labels)
+
+    def score(self, vertices: Sequence[int]) -> Weight:
+        """A clique's weight in `graph`, where more is better."""
+        return induced_weight(self.graph, sorted(vertices))
+
+    def note_on_empty(self) -> str:
+        """Why the empty clique is optimal, if the signs of the weights alone decide that.
+
+        Where some weight favours a vertex or a pair, as in a QUBO, choosing none is an answer.
+        """
+        both = np.concatenate([self.graph.weights, self.graph.vertex_weights])
+        if both.max(initial=0) > 0 or not both.any() or not self.admits([]):
+            return ""
+        sign = "negative" if self.instance.minimize else "positive"
+        advice = "a size may be missing (--size or --min-size)"
+        return f"no weight is {sign}, so nothing beats the empty clique; {advice}"
 
     def _objection(self, labels: list[Hashable]) -> str:
         if not self.least <= len(labels) <= self.most:

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple, Self
 
 from ewmcp_scip.errors import InputError, require_known
 from ewmcp_scip.formulations import FORMULATIONS
-from ewmcp_scip.instance import Weight
+from ewmcp_scip.instance import Weight, sign_of, users_bound
 from ewmcp_scip.jobs.restrictions import whole_number
 from ewmcp_scip.jobs.result import Result, Solution
+from ewmcp_scip.jobs.sense import sense_of
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.runtime.files import PathLike
@@ -45,7 +46,7 @@ class SolveOptions:
 
 
 class SolverState(NamedTuple):
-    """A solver's state, before it is verified."""
+    """A solver's state, before it is verified and put in the user's terms."""
 
     cliques: Sequence[Sequence[int]]  # Of `Requirements.graph`, the heaviest first.
     bound: Weight
@@ -113,10 +114,11 @@ class Run(Watch):
     def announce(self, requirements: Requirements, vertices: Sequence[int]) -> None:
         """Pass a clique on to the caller, if it is the best so far."""
         self._latest = vertices
-        tell = self._on_clique
-        if tell and (found := requirements.verified(vertices)).weight > self._announced:
-            self._announced = found.weight
-            self.attempt(tell, found)
+        if tell := self._on_clique:
+            found = requirements.verified(vertices)
+            if (merit := sign_of(requirements.instance) * found.weight) > self._announced:
+                self._announced = merit
+                self.attempt(tell, found)
 
     def report(self, requirements: Requirements, state: Callable[[], SolverState]) -> None:
         """Tell the caller how things stand, if it is time to."""
@@ -137,17 +139,32 @@ class Run(Watch):
     def result(
         self, requirements: Requirements, state: SolverState, status: str | None = None
     ) -> Result:
+        """The state in the user's terms."""
         found = [requirements.verified(vertices) for vertices in state.cliques]
         weight, clique = (found[0].weight, found[0].clique) if found else (None, [])
-        bound: Weight | None = None
-        if state.bound > -math.inf:
-            bound = (
-                math.floor(state.bound) if requirements.instance.integral else float(state.bound)
-            )
-            bound = bound if weight is None else max(bound, weight)
+        bound = _bound(requirements, state, weight)
         if status is None and not state.finished:
             status = "interrupted" if self.interrupted else "time_limit"
         elif status is None:
             status = "infeasible" if not found else "optimal" if bound == weight else "gap_limit"
         top = None if self.options.top is None else found
-        return Result(status, weight, bound, clique, state.nodes, self.elapsed, top)
+        is_void = status == "optimal" and weight == requirements.instance.constant
+        note = requirements.note_on_empty() if is_void else ""
+        sense = sense_of(requirements.instance)
+        return Result(status, weight, bound, clique, state.nodes, self.elapsed, top, sense, note)
+
+
+def _bound(requirements: Requirements, state: SolverState, weight: Weight | None) -> Weight | None:
+    """In the user's terms. It is the best clique's `weight` if no clique is better."""
+    if state.bound == -math.inf:
+        return None
+    instance = requirements.instance
+    proved = math.floor(state.bound) if requirements.graph.integral else float(state.bound)
+    bound = users_bound(instance, proved)
+    bound = bound if instance.integral else float(bound)
+    if weight is None:
+        return bound
+    # Adding a constant rounds the bound outwards and the weight to nearest, so compare without it.
+    if instance.constant and proved <= requirements.score(state.cliques[0]):
+        return weight
+    return (min if instance.minimize else max)(bound, weight)
