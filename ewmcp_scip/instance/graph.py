@@ -48,6 +48,7 @@ class Instance:
             `coefficients` for the vertices, and a `lower` and an `upper` limit on their sum.
         minimize: Whether the source asks for the lightest clique. The weights are as it gave them.
         constant: What every clique weighs besides its edges and vertices, the empty one too.
+        zero_pairs: How many pairs are no edge only because a full matrix has 0 for them.
 
     Examples:
         >>> import ewmcp_scip as ew
@@ -67,6 +68,7 @@ class Instance:
     rules: tuple[LinearRule, ...] = ()
     minimize: bool = False
     constant: float = 0.0
+    zero_pairs: int = 0
 
     def __post_init__(self) -> None:
         if self.minimize is not False:
