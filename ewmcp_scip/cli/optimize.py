@@ -13,7 +13,12 @@ from ewmcp_scip.runtime.files import check_not_input, check_writable, write_whol
 
 def command(
     model: Annotated[
-        Path, typer.Argument(metavar="MODEL", help="An .lp or .mps file, perhaps compressed.")
+        Path,
+        typer.Argument(
+            metavar="MODEL",
+            help="An .lp, .mps, .opb, .wbo, .cnf, .cip, .pip, .rlp, .fzn, .osil or .nl file, "
+            "perhaps compressed.",
+        ),
     ],
     time_limit: Annotated[float | None, option("Stop after so many seconds.", "S")] = None,
     threads: Threads = None,
@@ -21,7 +26,7 @@ def command(
     max_bytes: Annotated[int | None, option("Allow a file this large, unpacked.", "N")] = None,
     as_json: Json = False,
 ) -> None:
-    """Solve an LP or MPS model, with the plugins on the cliques in it."""
+    """Solve a model in one of SCIP's formats, with the plugins on the cliques in it."""
     blas.start_with(1)
     if output:
         check_not_input(output, model)

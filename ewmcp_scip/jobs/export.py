@@ -2,14 +2,13 @@
 
 import json
 import shutil
-import warnings
 from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 from pyscipopt import Model
 
-from ewmcp_scip.errors import InputError, InputWarning
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.formulations import formulate
 from ewmcp_scip.formulations.rules import add_rules
@@ -105,9 +104,7 @@ def _warn_of_rounding(instance: Instance, epsilon: float) -> None:
     for weight in np.unique(weights).tolist():
         if float(f"{weight:.15g}") != weight or 0 < abs(weight) <= epsilon:
             how = f"SCIP writes 15 digits and takes {epsilon:g} or less for zero"
-            warnings.warn(
-                f"weights such as {weight} are rounded: {how}", InputWarning, stacklevel=4
-            )
+            warn(f"weights such as {weight} are rounded: {how}")
             return
 
 
