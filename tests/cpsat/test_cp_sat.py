@@ -59,3 +59,13 @@ def test_a_second_start_replaces_the_first():
 def test_bad_arguments(call, message):
     with pytest.raises(ew.InputError, match=message):
         call(cp_model.CpModel())
+
+
+@pytest.mark.parametrize("minimize", [False, True])
+@pytest.mark.parametrize(("aim", "best"), [("minimize", min), ("maximize", max)])
+def test_the_weight_is_the_users_own_with_its_constant(minimize, aim, best):
+    signed, model = random_instance(1, 9, 0.7, "signed", vertex_weights=True), cp_model.CpModel()
+    graph = dataclasses.replace(signed, minimize=minimize, constant=-7.5)
+    getattr(model, aim)(ew.add_clique(model, graph, precision=0.5).weight)
+    expected = best(2 * weight - 15 for weight, _ in all_cliques(signed))
+    assert solve_cp_sat(model)[0].objective_value == expected
