@@ -36,7 +36,7 @@ class Reading:
         str | None,
         option(
             "dimacs, edges, matrix, mtx, metis, pajek, gml, graphml, gexf, json, sif, phylip, "
-            "mdplib or qkp.",
+            "mdplib, qkp, qubo or biqmac.",
             "NAME",
         ),
     ] = None
@@ -61,7 +61,7 @@ class Reading:
         str | None, option("The attribute or column that holds edge weights.", "NAME")
     ] = None
     vertex_attribute: Annotated[
-        str | None, option("The attribute that holds vertex weights; '' drops them.", "NAME")
+        str | None, option("The attribute or column of the vertex weights; '' drops them.", "NAME")
     ] = None
     zero_edges: Annotated[
         bool, option("Read a matrix's zeros as edges of weight 0.", "", "--zero-edges")
@@ -75,7 +75,16 @@ class Reading:
     label_attribute: Annotated[
         str | None, option("The attribute or column that holds the labels.", "NAME")
     ] = None
-    sheet: Annotated[str | None, option("A workbook's sheet, by name or number.", "NAME")] = None
+    sheet: Annotated[str | None, option("A workbook's sheet, or an .npz file's array.", "NAME")] = (
+        None
+    )
+    problem: Annotated[
+        str | None, option("What a set of vertices weighs.", "clique|qubo|maxcut")
+    ] = None
+    triangle: Annotated[
+        str | None,
+        option("FILE is a triangle: lower, lower-diagonal, upper or upper-diagonal.", "NAME"),
+    ] = None
     minimize: Annotated[
         bool | None,
         option("Seek the least or the greatest weight.", "", "--minimize/--maximize"),

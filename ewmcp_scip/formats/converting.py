@@ -9,13 +9,22 @@ from typing import Any, Unpack
 import numpy as np
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.completing import of_points, with_missing, with_sense
+from ewmcp_scip.formats.building import instance_of, of_items
 from ewmcp_scip.formats.keywords import USUAL, BesideWeight, for_read, takes_graph
 from ewmcp_scip.formats.listing import Listing
-from ewmcp_scip.formats.objects import frames, igraph_graphs, networkx_graphs, points, tuples
+from ewmcp_scip.formats.objects import (
+    dimod_models,
+    frames,
+    igraph_graphs,
+    networkx_graphs,
+    points,
+    tuples,
+)
 from ewmcp_scip.formats.options import Options
+from ewmcp_scip.formats.problems import as_qubo, entries_of_q, posed
 from ewmcp_scip.formats.reading import read
 from ewmcp_scip.formats.tables import matrices
+from ewmcp_scip.formats.vertex_weights import with_vertex_weights
 from ewmcp_scip.instance import Instance
 
 
@@ -26,13 +35,15 @@ def as_instance(
     """Turn a graph of any supported kind into an `Instance`.
 
     Args:
-        graph: An Instance; a NetworkX or igraph graph; a NumPy or SciPy matrix, or condensed
-            distances; a data frame of edges, or one that is a labelled matrix; tuples (u, v) or
-            (u, v, weight); a list of dicts; a dict {(u, v): weight}; or a path.
+        graph: An Instance; a NetworkX or igraph graph; a NumPy or SciPy matrix, or a flat
+            triangle of one; a data frame of edges, or one that is a labelled matrix; tuples (u, v)
+            or (u, v, weight); a list of dicts; a dict {(u, v): weight}; a dimod model; or a path.
         weight: The attribute or column of the edge weights. With None each edge weighs 1.
         **reading: Any of these.
 
-            - `vertex_weight`: The attribute of the vertex weights. With None each vertex weighs 0.
+            - `vertex_weight`: The attribute of the vertex weights, or the column of the points;
+              or the weights themselves, as an array in the order of the labels or as a mapping.
+              With None each vertex weighs 0.
             - `directed`: Merge the arcs between two vertices by "sum", "max", "min" or "mean".
             - `columns`: The two ends and the weight in a table of edges.
             - `zero_edges`: Read a zero in a dense matrix as an edge of weight 0, not as no edge.
@@ -43,6 +54,11 @@ def as_instance(
             - `sheet`: A workbook's sheet, by name or by number from 1.
             - `minimize`: Seek the least weight, or with False the greatest. By default the source
               decides, and most ask for the greatest. With True a zero in a dense matrix weighs 0.
+            - `problem`: With "qubo" the entries are those of Q, and a set x of vertices weighs
+              x'Qx. With "maxcut" it weighs the edges that leave it. By default the source decides,
+              and most mean "clique".
+            - `triangle`: The part of a symmetric matrix that is given, row by row: "lower",
+              "lower-diagonal", "upper" or "upper-diagonal". A flat array is "upper" by default.
 
     Returns:
         The validated graph.
@@ -66,15 +82,18 @@ def from_points(
     *,
     columns: Sequence[Hashable] | None = None,
     label_attribute: str | None = None,
+    vertex_weight: Any = None,
 ) -> Instance:
     """The complete graph of some points, in which an edge weighs the distance between its ends.
 
     Args:
         points: An array, a data frame or the path of a table, with one point in each row. The
             labels are a frame's index or its column of names, and else count from 0.
-        metric: A distance of `scipy.spatial.distance.pdist`, such as "cityblock" or "cosine".
+        metric: "manhattan", "tanimoto" on bits, or a distance of `scipy.spatial.distance.pdist`.
         columns: The columns of the coordinates; by default all that hold numbers.
         label_attribute: The column of the labels.
+        vertex_weight: What each point weighs: a column, which is then no coordinate, an array or a
+            mapping by label.
 
     Returns:
         The graph.
@@ -90,7 +109,13 @@ def from_points(
     """
     if metric is None:
         raise InputError("from_points needs a metric, such as 'euclidean'")
-    return as_instance(points, metric=metric, columns=columns, label_attribute=label_attribute)
+    return as_instance(
+        points,
+        metric=metric,
+        columns=columns,
+        label_attribute=label_attribute,
+        vertex_weight=vertex_weight,
+    )
 
 
 def converted(graph: Any, keywords: Mapping[str, Any]) -> Instance:
@@ -103,18 +128,18 @@ def converted(graph: Any, keywords: Mapping[str, Any]) -> Instance:
     if options.metric is not None:
         frame = _frame(graph)
         found = points.in_frame(frame, options) if frame else points.in_array(graph, options)
-        return with_sense(of_points(*found, options), options)
-    return with_sense(with_missing(_instance(graph, options), options), options)
-
-
-def _instance(graph: Any, options: Options) -> Instance:
+        return of_items(found, options)
     if isinstance(graph, Instance):
-        return _from_instance(graph, options)
-    listing = _listing(graph, options)
+        return posed(_from_instance(graph, options), options)
+    if _is_a(graph, "dimod", "BinaryQuadraticModel") or _is_a(graph, "dimod", "QuadraticModel"):
+        options = as_qubo(options, "a dimod model")
+        listing = dimod_models.from_dimod(graph, options)
+    else:
+        listing = _listing(graph, options)
     if options.by_rule:
-        edges = replace(listing, weights=None).undirected(options.directed)
-        return replace(edges, weights=None).instance(options)
-    return listing.undirected(options.directed).instance(options)
+        edges = replace(listing, weights=None).undirected(options)
+        return instance_of(replace(edges, weights=None), options)
+    return instance_of(entries_of_q(listing, options).undirected(options), options)
 
 
 def _from_instance(instance: Instance, options: Options) -> Instance:
@@ -124,7 +149,7 @@ def _from_instance(instance: Instance, options: Options) -> Instance:
         instance = replace(instance, weights=np.ones_like(instance.weights))
     if options.vertex_weight == "":
         instance = replace(instance, vertex_weights=np.zeros(instance.n))
-    return instance
+    return with_vertex_weights(instance, options.vertex_values)
 
 
 def _listing(graph: Any, options: Options) -> Listing:
@@ -133,16 +158,18 @@ def _listing(graph: Any, options: Options) -> Listing:
     if _is_a(graph, "igraph", "Graph"):
         return igraph_graphs.from_igraph(graph, options)
     if _is_a(graph, "scipy.sparse", "sparray") or _is_a(graph, "scipy.sparse", "spmatrix"):
-        options.allow("a sparse matrix, whose edges are its stored entries")
+        options.allow("a sparse matrix, whose edges are its stored entries", "triangle")
         return matrices.from_sparse(graph)
     if frame := _frame(graph):
         return frames.from_frame(frame, options)
     if isinstance(graph, np.ndarray):
-        return (matrices.from_condensed if graph.ndim == 1 else matrices.from_dense)(graph, options)
+        return matrices.from_array(graph, options)
     if isinstance(graph, Mapping):
         return tuples.from_dict(graph, options)
     if isinstance(graph, Iterable) and not isinstance(graph, bytes):
         rows = list(graph)
+        if options.triangle is not None:
+            return tuples.from_triangle(rows, options)
         if frame := _frame(rows):
             return frames.from_frame(frame, options)
         if isinstance(graph, list | tuple) or all(map(tuples.is_row, rows)):

@@ -17,9 +17,11 @@ from ewmcp_scip.formats.parsers import (
     pajek,
     phylip,
     qkp,
+    qubo,
     sif,
 )
-from ewmcp_scip.formats.tables import edge_list, matrix_table
+from ewmcp_scip.formats.tables import edge_list, matrix_table, triangles
+from ewmcp_scip.formats.tables.table import sniff
 from ewmcp_scip.formats.text.decoding import Text
 from ewmcp_scip.runtime.files import plain_suffix
 
@@ -38,6 +40,8 @@ PARSERS: dict[str, Callable[[Text, Options], Listing]] = {
     "phylip": phylip.parse,
     "mdplib": mdplib.parse,
     "qkp": qkp.parse,
+    "qubo": qubo.parse_qbsolv,
+    "biqmac": qubo.parse_biqmac,
 }
 _TABLES, _ATTRIBUTED = ("edges", "matrix", "items"), ("gml", "graphml", "gexf", "json")
 ALIASES = {"edgelist": "edges", "matrix-market": "mtx", "matrixmarket": "mtx"}
@@ -47,6 +51,7 @@ _BY_SUFFIX = {
     **dict.fromkeys([".clq", ".col", ".dimacs", ".wclq", ".b"], "dimacs"),
     **dict.fromkeys([".graph", ".metis"], "metis"),
     ".qkp": "qkp",
+    ".qubo": "qubo",
     ".mtx": "mtx",
     ".gml": "gml",
     ".graphml": "graphml",
@@ -66,22 +71,38 @@ def detect(text: Text, options: Options) -> str:
     suffix = plain_suffix(text.name)
     if marked := _marked(text, suffix in _TABLE_SUFFIXES) or _BY_SUFFIX.get(suffix):
         return marked
-    if foreign.is_foreign(text):
-        cause = f"not in a format that can be read ({', '.join(PARSERS)}); see --format"
-        raise text.error(None, cause)
+    foreign.refuse_graphs(text)
+    if suffix == ".sparse" and _may_be_biqmac(text):
+        return "biqmac"
+    if options.triangle is not None:
+        return "matrix"
     open_to_guess = options.columns is None and options.header is None
     if open_to_guess and suffix not in _TABLE_SUFFIXES and qkp.is_qkp(text):
         return "qkp"
     if open_to_guess and phylip.is_phylip(text):
-        return "phylip"
+        return "matrix" if _is_other_triangle(text, options) else "phylip"
     if open_to_guess and suffix not in _TABLE_SUFFIXES:
         if sif.is_sif(text):
             return "sif"
         if metis.is_metis(text, options):
             return "metis"
-        if mdplib.is_mdplib(text):
+        if mdplib.is_mdplib(text, options):
             return "mdplib"
     return _table(text, options)
+
+
+def _may_be_biqmac(text: Text) -> bool:
+    """Other programs give the name .sparse to bare edges."""
+    top = [line.text.split() for line in islice(text.lines(("#", "%")), 2)]
+    return [len(words) for words in top] in ([2], [2, 3])
+
+
+def _is_other_triangle(text: Text, options: Options) -> bool:
+    """PHYLIP begins each row with a name, and has no diagonal but a plain one."""
+    table = sniff(text, options)
+    if (shape := triangles.ragged(table, options)) is None:
+        return False
+    return not phylip.fits(text) or not (shape.beside or triangles.has_ids(table, shape))
 
 
 def _table(text: Text, options: Options) -> str:
@@ -96,13 +117,14 @@ def check_options(name: str, format: str, options: Options) -> None:
         ("--delimiter", options.delimiter, _TABLES),
         ("--comments", options.comments, _TABLES),
         ("--edge-attribute", options.weight, ("edges", *_ATTRIBUTED)),
-        ("--vertex-attribute", options.vertex_weight or None, _ATTRIBUTED),
+        ("--vertex-attribute", options.vertex_weight or None, ("items", *_ATTRIBUTED)),
         (
             "--zero-edges",
             options.zero_edges or None,
             ("matrix", "mtx", "pajek", "phylip", "mdplib", "qkp"),
         ),
         ("--label-attribute", options.label_attribute, ("items", *_ATTRIBUTED)),
+        ("--triangle", options.triangle, ("matrix", "mtx", "pajek", "phylip")),
         ("--sheet", options.sheet, _TABLES),
     ):
         if value is not None and format not in formats:
@@ -121,10 +143,13 @@ def _marked(text: Text, named_as_table: bool) -> str | None:
         ("pajek", pajek.START),
         ("gml", gml.START),
         ("dimacs", dimacs.PROBLEM_LINE),
+        ("qubo", qubo.PROBLEM_LINE),
     ):
         if mark.search(head):
             return format
     # Comments may fill the head, and lines "e 1 2" that lost their header are no edge list.
     top = [] if named_as_table else list(islice(text.lines(("c ", "c\t")), 20))
     top = [line for line in top if line.text != "c"]
+    if top and qubo.PROBLEM_LINE.match(top[0].text.encode()):
+        return "qubo"
     return "dimacs" if top and all(_DIMACS_LINE.fullmatch(line.text) for line in top) else None

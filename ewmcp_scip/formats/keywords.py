@@ -14,7 +14,7 @@ T = TypeVar("T")
 class BesideWeight(TypedDict, total=False):
     """Each is `Annotated[type, default]`. `weight` is apart: `as_instance` takes it by position."""
 
-    vertex_weight: Annotated[str | None, USUAL]
+    vertex_weight: Annotated[Any, USUAL]
     directed: Annotated[str | None, None]
     columns: Annotated[Sequence[Hashable] | None, None]
     zero_edges: Annotated[bool, False]
@@ -23,6 +23,8 @@ class BesideWeight(TypedDict, total=False):
     label_attribute: Annotated[str | None, None]
     sheet: Annotated[str | None, None]
     minimize: Annotated[bool | None, None]
+    problem: Annotated[str | None, None]
+    triangle: Annotated[str | None, None]
 
 
 class ReaderOptions(BesideWeight, total=False):
@@ -64,6 +66,8 @@ def for_read(reading: Mapping[str, Any]) -> dict[str, Any]:
         asked["weights"] = "unit"
     if asked.get("vertex_weight", USUAL) is None:
         asked["vertex_weight"] = ""
+    elif "metric" in asked and "vertex_weight" in reading:  # Points have no usual column.
+        asked["vertex_weight"] = reading["vertex_weight"]
     return asked
 
 

@@ -1,4 +1,4 @@
-"""A graph as its source lists it, and the way from there to an `Instance`."""
+"""A graph as its source lists it, and the way from its arcs or entries to edges."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -8,11 +8,15 @@ import numpy as np
 from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.text.decoding import Text
-from ewmcp_scip.instance import Instance, LinearRule, complete_graph, pair_keys
-from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.instance import LinearRule, pair_keys
+from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
+
+AS_QUBO = 'if this is a QUBO, give --problem qubo (in Python, problem="qubo")'
 
 _ROUNDING = 1e-6  # Of an entry's size and the usual size. A 32-bit float has seven digits.
-_MERGE_ADVICE = "say how to merge arcs with --directed sum, max, min or mean (in Python, directed=)"
+# What `1 - x` keeps of the rounding of a 32-bit x near 1, if that is a small share of the entries.
+_CANCELLATION, _SMALL_SHARE = 2.0**-21, 1e-2
+_MERGE_ADVICE = "to merge arcs, give --directed sum, max, min or mean (in Python, directed=)"
 
 
 @dataclass(frozen=True)
@@ -28,11 +32,20 @@ class Listing:
     name: str | None = None  # The file's.
     directed: bool = False  # The source says so.
     mirrored: bool = False  # As in a matrix: undirected if each entry has an equal opposite.
+    symmetric: bool = False  # An entry off the diagonal stands for its mirror image too.
+    spins: bool = False  # As a QUBO, its variables are -1 or +1.
     twice: bool = False  # Each edge is listed at both its ends, and is no pair of arcs.
     clique_size: int | None = None
     rules: tuple[LinearRule, ...] = ()
+    minimize: bool = False
+    constant: float = 0.0
     zeros: int = 0  # How many entries of a full matrix, off its diagonal, are no edge for being 0.
     numbers: Ints | None = None  # What the benchmark rule adds up, if not the positions from 1.
+
+    @property
+    def values(self) -> Floats:
+        """The weights, or else 1 for each."""
+        return np.ones(len(self.tails)) if self.weights is None else self.weights
 
     def where(self, i: int | None = None) -> str:
         if self.name is None:
@@ -46,7 +59,7 @@ class Listing:
     def keys(self) -> Ints:
         return pair_keys(len(self.labels), self.tails, self.heads)
 
-    def select(self, chosen: Ints) -> "Listing":
+    def select(self, chosen: Ints | Bools) -> "Listing":
         return replace(
             self,
             tails=self.tails[chosen],
@@ -55,38 +68,22 @@ class Listing:
             lines=None if self.lines is None else self.lines[chosen],
         )
 
-    def undirected(self, merge: str | None) -> "Listing":
-        if merge is not None and not self.twice:
-            return _merged(self, merge)
-        if self.directed:
+    def first_repeat(self) -> int | None:
+        """The first entry for a pair that was listed before."""
+        keys = self.keys()
+        order = np.argsort(keys, kind="stable")
+        repeats = order[1:][np.diff(keys[order]) == 0]
+        return int(repeats.min()) if len(repeats) else None
+
+    def undirected(self, options: Options) -> "Listing":
+        entries = self if options.triangle is None else _triangle(self, options.triangle)
+        if options.merge is not None and not entries.twice:
+            return _merged(entries, options.merge)
+        if entries.directed:
             raise InputError(f"{self.where()}the graph is directed; {_MERGE_ADVICE}")
-        if self.mirrored:
-            return _check_mirrored(_evened(self))
-        return self
-
-    def instance(self, options: Options) -> Instance:
-        weights = np.ones(len(self.tails)) if self.weights is None else self.weights
-        graph = self._complete(weights) or Instance.from_edges(
-            self.labels, self.tails, self.heads, weights, self.vertex_weights, where=self.where
-        )
-        if self.zeros and options.missing == "none":
-            _doubt_zeros(graph, self.where(), options)
-        if self.clique_size is None and not self.rules:
-            return graph
-        return replace(graph, clique_size=self.clique_size, rules=self.rules)
-
-    def _complete(self, weights: Floats) -> Instance | None:
-        """A file that lists every pair once needs no sorting. Its reader has checked the labels."""
-        n = len(self.labels)
-        if self.name is None or len(weights) != n * (n - 1) // 2:
-            return None
-        square = np.full((n, n), np.nan)
-        square[self.tails, self.heads] = square[self.heads, self.tails] = weights
-        np.fill_diagonal(square, 0)
-        try:
-            return complete_graph(self.labels, square, self.vertex_weights)
-        except InputError:  # A pair is left out, or `from_edges` will say what is wrong and where.
-            return None
+        if entries.mirrored:
+            return _check_mirrored(_evened(entries), options)
+        return entries
 
 
 class Edges:
@@ -132,7 +129,7 @@ def _merged(arcs: Listing, merge: str) -> Listing:
     keys = arcs.keys()
     order = np.argsort(keys, kind="stable")
     firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    weights = np.ones(len(order)) if arcs.weights is None else arcs.weights[order]
+    weights = arcs.values[order]
     combine: np.ufunc = {"max": np.maximum, "min": np.minimum}.get(merge, np.add)
     # An infinite weight must come through, so that it is refused.
     with np.errstate(all="ignore"):
@@ -145,21 +142,14 @@ def _merged(arcs: Listing, merge: str) -> Listing:
     return replace(edges, weights=merged, directed=False, mirrored=False)
 
 
-def _doubt_zeros(graph: Instance, place: str, options: Options) -> None:
-    """Among distances or correlations a zero is a value. Equal items, with equal rows, have one."""
-    pairs = graph.n * (graph.n - 1) // 2
-    lacking = pairs - graph.m
-    if not 0 < lacking <= pairs / 2 or (graph.weights == 1).all():
-        return
-    v = int(graph.degrees.argmin())
-    u = int(np.setdiff1d(np.arange(graph.n), [v, *graph.neighbors(v)])[0])
-    rows = [graph.weights[graph.indptr[w] : graph.indptr[w + 1]] for w in (v, u)]
-    tell = warn if lacking <= pairs / 4 or np.array_equal(rows[0], rows[1]) else options.note
-    tell(
-        f"{place}a zero in the matrix is no edge, so {lacking:,} of {pairs:,} pairs, such as "
-        f"{graph.labels[v], graph.labels[u]}, cannot be chosen together; to let them weigh 0, give "
-        '--missing zero (in Python, missing="zero") or --zero-edges'
-    )
+def _triangle(entries: Listing, triangle: str) -> Listing:
+    """One side of a square, whose other side must hold nothing."""
+    side = triangle.partition("-")[0]
+    outside = entries.tails < entries.heads if side == "lower" else entries.tails > entries.heads
+    for i in np.flatnonzero(outside & (np.abs(entries.values) > 0))[:1]:
+        cause = f"the entry {entries.pair(i)} lies outside the {side} triangle"
+        raise InputError(f"{entries.where(i)}{cause}")
+    return replace(entries.select(~outside) if outside.any() else entries, mirrored=False)
 
 
 def _evened(entries: Listing) -> Listing:
@@ -173,7 +163,8 @@ def _evened(entries: Listing) -> Listing:
     first, second = order[pairs], order[pairs + 1]
     with np.errstate(all="ignore"):
         sizes = np.abs(weights)
-        slack = np.minimum(_ROUNDING * (sizes + np.median(sizes)), 0.25)
+        least = min(_CANCELLATION, _SMALL_SHARE * sizes.max())
+        slack = np.clip(_ROUNDING * (sizes + np.median(sizes)), least, 0.25)
         close = np.abs(weights[first] - weights[second]) <= slack[first]
     weights = weights.copy()
     weights[second[close]] = weights[first[close]]
@@ -183,15 +174,22 @@ def _evened(entries: Listing) -> Listing:
     return evened.select(np.flatnonzero(~noise)) if noise.any() else evened
 
 
-def _check_mirrored(entries: Listing) -> Listing:
+def _check_mirrored(entries: Listing, options: Options) -> Listing:
     """Equal weights are left to `Instance`, which refuses an edge with two."""
     keys = entries.keys()
     upper, lower = entries.tails < entries.heads, entries.tails > entries.heads
-    if np.array_equal(np.sort(keys[upper]), np.sort(keys[lower])):
+    filled = entries.values != 0
+    above, below = (upper & filled).any(), (lower & filled).any()
+    if above == below and np.array_equal(np.sort(keys[upper]), np.sort(keys[lower])):
         return entries
+    upper, lower = (upper, lower) if above == below else (upper & filled, lower & filled)
     lonely = (upper & ~np.isin(keys, keys[lower])) | (lower & ~np.isin(keys, keys[upper]))
     for i in np.flatnonzero(lonely)[:1]:
+        advice = [AS_QUBO] if options.problem is None and entries.weights is not None else []
+        if above != below:
+            side = "upper" if above else "lower"
+            advice.append(f"if it is half of a symmetric matrix, give --triangle {side}")
         pair = entries.pair(i)
         cause = f"the graph is not symmetric: it has {pair} without {pair[::-1]}"
-        raise InputError(f"{entries.where(i)}{cause}; {_MERGE_ADVICE}")
+        raise InputError("; ".join([entries.where(i) + cause, *advice, _MERGE_ADVICE]))
     return entries

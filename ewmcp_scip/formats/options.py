@@ -1,7 +1,8 @@
 """How to read a graph, and how large it may be."""
 
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ewmcp_scip.errors import InputError
 
@@ -14,7 +15,11 @@ FREE_EXPANSION_BYTES = 100_000_000
 MAX_NESTING = 200
 MAX_SHEET_CELLS = 100_000_000
 
+PROBLEMS = ("clique", "qubo", "maxcut")
+TRIANGLES = ("lower", "lower-diagonal", "upper", "upper-diagonal")
+
 _INDEX_RANGE = 2**31 - 1
+_FOR_EVERY_GRAPH = ("weights", "directed", "missing", "minimize", "problem", "vertex_values")
 
 
 @dataclass(frozen=True)
@@ -38,18 +43,32 @@ class Options:
     label_attribute: str | None = None
     sheet: str | None = None
     minimize: bool | None = None
+    problem: str | None = None
+    triangle: str | None = None
     max_vertices: int | None = None
     max_edges: int | None = None
     max_bytes: int | None = None
     on_note: Callable[[str], object] | None = None
+    vertex_values: Any = None  # A `vertex_weight` that is no name, but the weights themselves.
 
     def __post_init__(self) -> None:
+        if isinstance(self.vertex_weight, Iterable) and not isinstance(self.vertex_weight, str):
+            object.__setattr__(self, "vertex_values", self.vertex_weight)
+            object.__setattr__(self, "vertex_weight", None)
+        if not isinstance(self.weight, Hashable):
+            raise InputError(f"weight must be a name, not {type(self.weight).__name__}")
         check_choice("weights", self.weights, ("auto", "file", "mod200", "unit"))
         check_choice("missing", self.missing, ("none", "zero"))
         if self.metric is not None and (self.by_rule or self.directed):
             raise InputError("a metric gives the weights, so no rule or merging of arcs applies")
         if self.directed is not None:
             check_choice("directed", self.directed, ("sum", "max", "min", "mean"))
+        if self.problem is not None:
+            check_choice("problem", self.problem, PROBLEMS)
+        if self.problem == "qubo" and self.directed not in (None, "sum"):
+            raise InputError(f"the entries of a QUBO add up, so they have no {self.directed}")
+        if self.triangle is not None:
+            check_choice("triangle", self.triangle, TRIANGLES)
         if self.minimize not in (None, True, False):
             raise InputError(f"minimize must be True, False or None, not {self.minimize!r}")
         if self.decimal not in (None, ".", ","):
@@ -61,14 +80,24 @@ class Options:
         return self.weights in ("mod200", "unit")
 
     @property
+    def of_cliques(self) -> bool:
+        """Whether two vertices without an edge exclude each other, as far as the problem says."""
+        return self.problem in (None, "clique")
+
+    @property
+    def merge(self) -> str | None:
+        """How the entries for one pair become one."""
+        return "sum" if self.problem == "qubo" else self.directed
+
+    @property
     def keeps_zeros(self) -> bool:
         """Whether a zero in a full matrix is an edge. When minimising it is often the best."""
-        return bool(self.zero_edges or self.minimize)
+        return bool(self.zero_edges or (self.minimize and self.of_cliques))
 
     def allow(self, kind: str, *names: str) -> None:
         """Refuse all but these options, and those that every Python graph honours."""
         dropped = ["vertex_weight"] if self.vertex_weight == "" else []
-        allowed = {"weights", "directed", "missing", "minimize", "on_note", *dropped, *names}
+        allowed = {*_FOR_EVERY_GRAPH, "on_note", *dropped, *names}
         for name, value in vars(self).items():
             if value is not None and name not in allowed and (name != "zero_edges" or value):
                 raise InputError(f"{name}={value!r} does not apply to {kind}")

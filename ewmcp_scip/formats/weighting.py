@@ -20,24 +20,25 @@ def weighted(
     if options.by_rule:
         return _by_rule(replace(listing, weights=None), options.weights, options)
     if listing.weights is not None or not len(listing.tails):
-        return listing.undirected(options.directed)
+        return listing.undirected(options)
     if text := beside():
-        return _with_weights_file(listing, text, options).undirected(options.directed)
+        return _with_weights_file(listing, text, options).undirected(options)
+    is_dimacs = is_dimacs and options.of_cliques  # Its conventions are those of clique benchmarks.
     if is_dimacs and listing.vertex_weights is not None:
         options.note(f"{listing.where()}only the vertices have weights, so each edge weighs 0")
-        return replace(listing, weights=np.zeros(len(listing.tails))).undirected(options.directed)
+        return replace(listing, weights=np.zeros(len(listing.tails))).undirected(options)
     if options.weights == "file":
         raise InputError(f"{listing.where()}it has no edge weights, and no .weights file beside it")
     if is_dimacs:
         return _by_rule(listing, "mod200", options)
-    edges = listing.undirected(options.directed)
-    each = "arc" if options.directed else "edge"
+    edges = listing.undirected(options)
+    each = "arc" if options.merge else "edge"
     options.note(f"{listing.where()}it has no edge weights, so each {each} weighs 1 (unit)")
     return edges
 
 
 def _by_rule(listing: Listing, rule: str, options: Options) -> Listing:
-    edges = listing.undirected(options.directed)
+    edges = listing.undirected(options)
     if rule == "unit":
         weights, formula = np.ones(len(edges.tails)), "1"
     else:
@@ -60,7 +61,7 @@ def _with_weights_file(listing: Listing, text: Text, options: Options) -> Listin
     weights, numbered, m = np.concatenate(parts), np.concatenate(lines), len(listing.tails)
     if len(weights) != m:
         _, firsts, edges = np.unique(listing.keys(), return_index=True, return_inverse=True)
-        if len(weights) != len(firsts) or listing.directed or options.directed:
+        if len(weights) != len(firsts) or listing.directed or options.merge:
             line = numbered[m] if len(weights) > m else text.last_line
             raise text.error(line, f"{len(weights)} weights for the {m} edges of {listing.name}")
         weights = weights[np.argsort(np.argsort(firsts))][edges]

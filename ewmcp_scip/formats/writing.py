@@ -16,7 +16,7 @@ from ewmcp_scip.formats.keywords import ReaderOptions, takes_graph
 from ewmcp_scip.formats.parsers import annotations
 from ewmcp_scip.formats.tables.labels import typed
 from ewmcp_scip.formats.text.decoding import is_count
-from ewmcp_scip.instance import Instance, all_rules
+from ewmcp_scip.instance import Instance, all_rules, is_plain
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.files import PathLike, as_text, compressed, plain_suffix, write_whole
 from ewmcp_scip.runtime.memory import require_memory
@@ -25,14 +25,15 @@ _LINES_AT_ONCE = 1 << 16
 _NODES_IN_A_LINE = 32
 _XML_BYTES_PER_ITEM = 1500  # NetworkX holds the graph, its document and the text.
 _OTHER_FORMATS = """.b .cyjs .dist .dot .edgelist .edges .feather .g6 .gdf .gml .graph .gv .h5 .html
-.jsonl .lp .mat .metis .mps .mtx .ncol .net .npy .npz .ods .paj .parquet .pdf .phy .phylip .pickle
-.pkl .png .pq .qkp .sif .svg .xgmml .xls .xlsb .xlsm .xlsx .xml .yaml .yml .zip .zst"""
+.jsonl .lp .mat .mc .metis .mps .mtx .ncol .net .npy .npz .ods .opb .paj .parquet .pdf .phy .phylip
+.pickle .pkl .png .pq .qkp .qplib .qubo .sif .sparse .svg .xgmml .xls .xlsb .xlsm .xlsx .xml .yaml
+.yml .zip .zst"""
 _NOT_IN_XML = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @takes_graph
 def write(graph: Any, path: PathLike, **reading: Unpack[ReaderOptions]) -> None:
-    """Write a graph. DIMACS alone keeps all that an instance has, a clique size and rules too.
+    """Write a graph. DIMACS alone keeps all that an instance has, its rules and sense too.
 
     Args:
         graph: Anything that `as_instance` takes.
@@ -82,7 +83,7 @@ def _lines(pattern: str, vertices: list[Ints], weights: Floats) -> Iterator[str]
 
 def _table(instance: Instance, delimiter: str) -> Iterator[str]:
     """Names are quoted, so that none is taken for a comment."""
-    _require_no_rules(instance, "a table of edges")
+    _require_bare(instance, "a table of edges")
     if instance.vertex_weights.any():
         raise InputError("a table of edges cannot hold vertex weights; write .clq or .graphml")
     if lone := int(np.count_nonzero(instance.degrees == 0)):
@@ -98,7 +99,7 @@ def _table(instance: Instance, delimiter: str) -> Iterator[str]:
 def _xml(instance: Instance, format: str) -> Iterator[str]:
     import networkx as nx
 
-    _require_no_rules(instance, format)
+    _require_bare(instance, format)
     size = f"{format} of {instance.n:,} vertices and {instance.m:,} edges"
     require_memory(_XML_BYTES_PER_ITEM * (instance.n + instance.m), size, ".clq or .json")
     labels = _spelt(instance, lambda label: _NOT_IN_XML.sub("\ufffd", str(label)))
@@ -111,7 +112,7 @@ def _xml(instance: Instance, format: str) -> Iterator[str]:
 
 
 def _node_link(instance: Instance) -> Iterator[str]:
-    _require_no_rules(instance, "node-link JSON")
+    _require_bare(instance, "node-link JSON")
     ids = annotations.plain_labels(instance)
     names: Sequence[object] = ids if isinstance(ids, range) else list(map(json.dumps, ids))
     weighted = instance.vertex_weights.any()
@@ -158,9 +159,12 @@ def _spelt(instance: Instance, spell: Callable[[Hashable], str]) -> list[str]:
     return names
 
 
-def _require_no_rules(instance: Instance, format: str) -> None:
+def _require_bare(instance: Instance, format: str) -> None:
     if rules := all_rules(instance):
         raise InputError(f"{format} cannot hold the graph's limit on {rules[0].name}; write .clq")
+    if not is_plain(instance):
+        fact = "that the graph is minimised" if instance.minimize else "the graph's constant"
+        raise InputError(f"{format} cannot hold {fact}; write .clq")
 
 
 _WRITERS: dict[str, Callable[[Instance], Iterator[str]]] = {

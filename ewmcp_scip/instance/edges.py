@@ -69,7 +69,8 @@ def distinct_edges(
         earlier, i = order[at - 1 : at + 1]
         raise InputError(
             f"{where(i)}edge {(labels[u[i]], labels[v[i]])} has two weights, {c[earlier]} and "
-            f"{c[i]}; if these are arcs, merge them with --directed sum, max, min or mean"
+            f"{c[i]}; if these are arcs, merge them with --directed sum, max, min or mean, "
+            "and if they are entries of a QUBO, give --problem qubo"
         )
     del order
     if len(repeats):

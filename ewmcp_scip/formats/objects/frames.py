@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns, cytoscape, margins, matrices
@@ -72,6 +72,9 @@ def from_frame(frame: FrameData, options: Options) -> Listing:
     if options.columns is None and not columns.named_ends(frame.names):
         _doubt_ends(frame, chosen)
 
+    if not len(frame.beside):
+        warn(f"{PLACE}it has no edges")
+
     def row(i: int) -> str:
         return f"row {frame.beside[i]}: "
 
@@ -113,8 +116,8 @@ def _doubt_ends(frame: FrameData, chosen: columns.Columns) -> None:
             "if the index holds ends of edges, call reset_index()"
         )
     if others := likelier_ends(rows, chosen):
-        usual, likely = (tuple(frame.names[j] for j in ends) for ends in (chosen[:2], others))
-        cause = f"the ends may be {usual}, or {likely}, which share names"
+        usual, *likely = (str(tuple(frame.names[j] for j in e)) for e in (chosen[:2], *others))
+        cause = f"the ends may be {usual}, or {' or '.join(likely)}, which share names"
         raise InputError(f"{PLACE}{cause}; give columns=(FROM, TO, WEIGHT)")
 
 

@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,21 @@ def from_rows(rows: list[Any], options: Options) -> Listing:
     if rows and getattr(rows[0], "_fields", ())[:1] == ("Index",):
         raise InputError("these rows begin with a frame's index; give itertuples(index=False)")
     return _from_tuples(rows, options)
+
+
+def from_triangle(rows: list[Any], options: Options) -> Listing:
+    """A flat list, as RDKit makes, or the rows of a triangle or of a square."""
+    if not all(map(is_row, rows)):
+        return matrices.from_flat(np.fromiter(rows, object, len(rows)), options)
+    rows = list(map(list, rows))
+    if all(len(row) == len(rows) > 1 for row in rows):
+        return matrices.from_dense(np.array(rows, object), options)
+    lengths = [len(row) for row in rows if row]
+    if lengths != sorted(range(1, len(lengths) + 1), reverse="upper" in str(options.triangle)):
+        raise InputError(
+            f"rows of lengths {reprlib.repr(lengths)} are no {options.triangle} triangle"
+        )
+    return matrices.from_flat(np.fromiter(chain(*rows), object), options)
 
 
 def _with_weight(pair: Any, weight: Any) -> tuple[Any, ...]:

@@ -2,11 +2,14 @@
 
     c ewmcp format 1
     c ewmcp size 7
+    c ewmcp sense minimize
+    c ewmcp constant -2.5
     c ewmcp label 3 "Valjean"
     c ewmcp rule ["cost", null, 130, [28, 8, 24]]
 
 A label is JSON, with an array for a tuple. A rule is its name, its two limits and its coefficients.
-A file with rules has format 1+rules, so that a reader that knows none refuses it.
+The format gains +rules with a rule, and +objective with a sense or a constant, so that a reader
+that would pass over these refuses the file.
 """
 
 import json
@@ -20,16 +23,22 @@ import numpy as np
 
 from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.text.decoding import Line, Text, is_count, quoted
-from ewmcp_scip.instance import Instance, LinearRule
+from ewmcp_scip.formats.text.numbers import Numbers
+from ewmcp_scip.instance import Instance, LinearRule, is_plain
 
-_VERSION, _WITH_RULES = "1", "1+rules"
+_VERSIONS = ("1", "1+rules", "1+objective", "1+rules+objective")
 _ANNOTATION = re.compile(
-    rb"^[ \t]*c[ \t]+ewmcp[ \t]+(format|size|label|rule)[ \t]+(.*)", re.M | re.I
+    rb"^[ \t]*c[ \t]+ewmcp[ \t]+(format|size|label|rule|sense|constant)[ \t]+(.*)", re.M | re.I
 )
 
 
 def comments(instance: Instance) -> Iterator[str]:
-    yield f"c ewmcp format {_WITH_RULES if instance.rules else _VERSION}\n"
+    additions = "+rules" * bool(instance.rules) + "+objective" * (not is_plain(instance))
+    yield f"c ewmcp format 1{additions}\n"
+    if instance.minimize:
+        yield "c ewmcp sense minimize\n"
+    if instance.constant:
+        yield f"c ewmcp constant {instance.constant!r}\n"
     for rule in instance.rules:
         sides = [side if math.isfinite(side) else None for side in (rule.lower, rule.upper)]
         yield f"c ewmcp rule {json.dumps([rule.name, *sides, rule.coefficients.tolist()])}\n"
@@ -80,6 +89,20 @@ def clique_size(text: Text, problem: Line) -> int | None:
     return None
 
 
+def minimizes(text: Text, problem: Line) -> bool:
+    for value, offset in _values(text, problem, "sense"):
+        if value.lower() not in ("minimize", "maximize"):
+            raise _error(text, offset, f"{quoted(value)} is neither minimize nor maximize")
+        return value.lower() == "minimize"
+    return False
+
+
+def constant(text: Text, problem: Line) -> float:
+    for value, offset in _values(text, problem, "constant"):
+        return Numbers(text, what="the constant").one(value, text.line_at(offset))
+    return 0.0
+
+
 def rules(text: Text, problem: Line, n: int) -> tuple[LinearRule, ...]:
     found = []
     for value, offset in _values(text, problem, "rule"):
@@ -99,7 +122,7 @@ def rules(text: Text, problem: Line, n: int) -> tuple[LinearRule, ...]:
 def _values(text: Text, problem: Line, kind: str) -> Iterator[tuple[str, int]]:
     for match in _ANNOTATION.finditer(text.data, 0, problem.start):
         key, value = match[1].decode().lower(), match[2].decode().strip()
-        if key == "format" and value.lower() not in (_VERSION, _WITH_RULES):
+        if key == "format" and value.lower() not in _VERSIONS:
             raise _error(text, match.start(), f"format {quoted(value)} needs a newer ewmcp")
         if key == kind:
             yield value, match.start()

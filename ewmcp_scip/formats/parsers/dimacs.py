@@ -97,6 +97,8 @@ def _annotated(listing: Listing, text: Text, problem: Line) -> Listing:
         labels=annotations.labels(text, problem, n),
         clique_size=annotations.clique_size(text, problem),
         rules=annotations.rules(text, problem, n),
+        minimize=annotations.minimizes(text, problem),
+        constant=annotations.constant(text, problem),
     )
 
 

@@ -3,24 +3,77 @@
 import re
 from itertools import islice, takewhile
 
+from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.text.decoding import Text, is_count
+from ewmcp_scip.runtime.files import plain_suffix
 
-_MARKS = re.compile(
-    rb"\s*(<\?xml|<!doctype|<html|(/\*.{0,200}\*/\s*)?(strict\s+)?(di)?graph\b.{0,80}\{"
-    rb"|#nexus|%pdf|dl\s+n\s*=|\*node data|\(tlp\b|nodedef>|leda\.graph|>>(graph|sparse)6"
-    rb"|#.*\n# GMT \w{3} \w{3} )",  # As NetworkX begins its adjacency lists.
-    re.I,
-)
+_AS_A_MODEL = "solve it with ewmcp optimize"
+_AS_A_TABLE = "save the edges or the matrix as CSV"
+
+# For each name, how its files begin.
+_BINARY = {
+    "MATLAB's format": rb"MATLAB \d\.\d MAT-file",
+    "HDF5": rb"\x89HDF\r\n",
+    "a pickle": rb"\x80[\x02-\x05][\x95c(\]}]",
+    "R's format": rb"(RD[XA]\d\n)?X\n\0\0\0",
+    "Arrow's format": rb"ARROW1\0",
+    "an SQLite database": rb"SQLite format 3\0",
+    "dimod's binary format": rb"DIMOD[A-Z]{2,3}[\0-\x08]",
+    "PDF": rb"%PDF",
+}
+_TEXT = {
+    "XML other than GraphML and GEXF": rb"<\?xml",
+    "HTML": rb"<!doctype|<html",
+    "DOT": rb"(/\*.{0,200}\*/\s*)?(strict\s+)?(di)?graph\b.{0,80}\{",
+    "NEXUS": rb"#nexus",
+    "UCINET's DL": rb"dl\s+n\s*=",
+    "VNA": rb"\*node data",
+    "Tulip's format": rb"\(tlp\b",
+    "GDF": rb"nodedef>",
+    "LEDA's format": rb"leda\.graph",
+    "graph6": rb">>(graph|sparse)6",
+    "an adjacency list of NetworkX": rb"#.*\n# GMT \w{3} \w{3} ",
+    "TSPLIB": rb"((name|type|comment) *:.*\n)+dimension *: *\d",
+    "QPLIB": rb"([!#%].*\n)*.*\n[LDCQ][CBMIG][NBLDCQ]\b.*\n(min|max)imize\b",
+    "DIMACS CNF": rb"(c\b.*\n)*p +w?cnf +\d",
+}
+_MODELS = {
+    "OPB": rb"\* *#variable=|(\*.*\n)*m(in|ax): *[+-]?\d+ +~?x\d",
+    "LP": rb"(\\.*\n)*m(in|ax)imi[sz]e *\n *\w+ *:",
+    "MPS": rb"(\*.*\n)*name\b.*\n(objsense\s+\w+\s+)?rows *\n",
+}
+_BY_SUFFIX = {".qplib": "QPLIB", ".opb": "OPB", ".lp": "LP", ".mps": "MPS"}
+_HEAD_BYTES = 1 << 12
 _SAMPLE_LINES = 2000
 
 
-def is_foreign(text: Text) -> bool:
-    if _MARKS.match(text.data):
-        return True
-    if text.data.find(b"\n#", 0, 1 << 16) < 0:
-        return False
-    rows = [line.text.split() for line in islice(text.lines(), _SAMPLE_LINES)]
-    return _is_lgl(rows) or _is_tgf(rows)
+def refuse_binary(name: str, data: bytes) -> None:
+    for format, mark in _BINARY.items():
+        if re.match(mark, data):
+            raise InputError(f"{name}: {_refusal(format)}")
+
+
+def refuse_marked(text: Text) -> None:
+    """Refuse what its first lines, or else its name, show to be in another format."""
+    head = b"\n".join(filter(None, map(bytes.strip, text.data[:_HEAD_BYTES].split(b"\n"))))
+    marked = (name for name, mark in (_TEXT | _MODELS).items() if re.match(mark, head, re.I))
+    if format := next(marked, _BY_SUFFIX.get(plain_suffix(text.name))):
+        raise text.error(None, _refusal(format))
+
+
+def refuse_graphs(text: Text) -> None:
+    """Also those formats that only their shape shows."""
+    refuse_marked(text)
+    if text.data.find(b"\n#", 0, 1 << 16) >= 0:
+        rows = [line.text.split() for line in islice(text.lines(), _SAMPLE_LINES)]
+        for format, fits in (("LGL", _is_lgl), ("TGF", _is_tgf)):
+            if fits(rows):
+                raise text.error(None, _refusal(format))
+
+
+def _refusal(format: str) -> str:
+    advice = _AS_A_MODEL if format in _MODELS else _AS_A_TABLE
+    return f"this is {format}, and not in a format that can be read as a graph; {advice}"
 
 
 def _is_lgl(rows: list[list[str]]) -> bool:

@@ -32,13 +32,15 @@ def parse(text: Text, options: Options) -> Listing:
         listing = _coordinates(text, line, n, count[0], field, options)
     else:
         listing = read_entries(text, line, None, n, options, lower=symmetry == "symmetric")
-    return replace(listing, mirrored=symmetry == "general")
+    if options.triangle and symmetry == "symmetric":
+        raise text.error(None, "--triangle does not apply to a matrix that says it is symmetric")
+    return replace(listing, mirrored=symmetry == "general", symmetric=symmetry == "symmetric")
 
 
 def _kind(text: Text) -> tuple[str, ...]:
     banner = BANNER.search(text.data, 0, 1 << 16)
     if banner is None:
-        return "coordinate", "unknown", "symmetric"
+        return "coordinate", "unknown", "unknown"
     words = " ".join(banner[1].decode(errors="replace").lower().split())
     kind = _KINDS.match(words)
     if kind is None:

@@ -13,16 +13,18 @@ from ewmcp_scip.formats.text.numbers import Numbers
 from ewmcp_scip.instance import pair_keys
 
 
-def is_mdplib(text: Text) -> bool:
+def is_mdplib(text: Text, options: Options) -> bool:
     """Two counts above triples, where the second count is not simply the number of triples."""
     top = [line.text.split() for line in islice(text.lines(("#", "%")), 2)]
     if [len(words) for words in top] != [2, 3] or not all(map(is_count, top[0] + top[1][:2])):
         return False
     n, size = map(int, top[0])
-    if size <= n and text.last_line == 1 + n * (n - 1) // 2 > 1 + 2 * size:
+    if size > n:
+        return False
+    if text.last_line == 1 + n * (n - 1) // 2 > 1 + 2 * size:
         return True  # As is usual, and far quicker to count.
     triples = sum(len(rows.content(b"#%")) for rows in split_words(text)) - 1
-    return size <= n and (triples == n * (n - 1) // 2 or triples != size)
+    return triples != size or (triples == n * (n - 1) // 2 and options.problem is None)
 
 
 def parse(text: Text, options: Options) -> Listing:

@@ -46,7 +46,7 @@ def parse(text: Text, options: Options) -> Listing:
     if edges.count not in (2 * m, 2 * m - loops, 2 * m + loops):
         text.check_count("neighbours (two for an edge)", edges.count, 2 * m)
     listing = replace(listing, vertex_weights=np.concatenate(own) if own_weights else None)
-    return replace(listing.undirected(None), mirrored=False, twice=True)
+    return replace(listing.undirected(Options()), mirrored=False, twice=True)
 
 
 def _header(text: Text, options: Options) -> tuple[Line, int, int, list[int]]:

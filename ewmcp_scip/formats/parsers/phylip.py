@@ -13,7 +13,7 @@ import numpy as np
 
 from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables.labels import names_or_ids
+from ewmcp_scip.formats.tables.labels import names_or_ids, repeated
 from ewmcp_scip.formats.text.cells import Cells, words_of
 from ewmcp_scip.formats.text.decoding import Line, Text, is_count
 from ewmcp_scip.formats.text.numbers import NO_VALUE, Numbers, is_number
@@ -43,7 +43,11 @@ def is_phylip(text: Text) -> bool:
         return True
     if set(widths) in ({2}, {3}):  # As in an edge list below a count.
         return widths == [3, 3] and _is_pair(top) and int(count.text) == 2
-    return int(count.text) > 1 and _shape(text, count)[1] is not None
+    return int(count.text) > 1 and fits(text)
+
+
+def fits(text: Text) -> bool:
+    return (count := _count(text)) is not None and _shape(text, count)[1] is not None
 
 
 def _is_pair(rows: list[list[str]]) -> bool:
@@ -113,7 +117,7 @@ def _fitted(text: Text, body: bytes, count: Line) -> tuple[Cells, _Shape | None]
             continue
         names = [_name(words, *row) for row in zip(firsts, starts, counts, strict=True)]
         shape = _Shape([name for name in names if name], starts, counts, lefts)
-        if all(names) and _has_plain_diagonal(words, shape):
+        if all(names) and _are_names(shape) and _has_plain_diagonal(words, shape):
             return words, shape
     return words, None
 
@@ -138,6 +142,13 @@ def _name(words: Cells, first: int, start: int, count: int) -> str | None:
     whole = is_count(last) and name.endswith(f"{words.word(start - 2)} {last}")
     plain = whole and not _is_value(words.word(start - 2)) and "\t" not in name
     return name if plain and (padded or after.endswith(b"\t") or not count) else None
+
+
+def _are_names(shape: _Shape) -> bool:
+    """Before a triangle without its diagonal, numbers other than ids are part of one with it."""
+    if shape.counts.all() or not all(map(is_number, shape.names)):
+        return True
+    return all(map(is_count, shape.names)) and repeated(shape.names) is None
 
 
 def _has_plain_diagonal(words: Cells, shape: _Shape) -> bool:

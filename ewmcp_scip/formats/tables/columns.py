@@ -5,9 +5,13 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ewmcp_scip.errors import InputError, warn
+from ewmcp_scip.formats.keywords import USUAL
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.text.numbers import is_number
+from ewmcp_scip.runtime.arrays import Floats
 
 _ENDS = [
     pair.split("-")
@@ -18,7 +22,9 @@ _ENDS = [
     )
 ]
 _FILLER = re.compile(r"(node|vertex)?(id|name)?$")
-_NUMBERED_END = re.compile(r"(node|vertex|v|id|name|person|gene|protein|item|user|var)(id)?[12ab]")
+_NUMBERED_END = re.compile(
+    r"(node|vertex|v|id|name|person|gene|protein|item|user|var|iid|snp)(id)?[12ab]"
+)
 _WEIGHTS = (("weight", "weights", "edgeweight"), ("w", "wt", "value", "score", "cost"))
 _BYSTANDERS = {"", "unnamed0", "id", "edgeid", "key", "index", "type", "label", "row", "no"}
 _BYSTANDERS |= {"time", "timestamp", "date", "year"}
@@ -27,6 +33,8 @@ _BYSTANDERS |= {"suid", "selected", *_RELATIONS}
 _NO_WEIGHTS = {"id", "key", "label", "source", "target", "suid", "networkxkey"}
 _LABEL = re.compile(r"|unnamed0|index|name|label|item|vertex|node|sample|row(names?)?|no|key")
 _ID = re.compile(r"(.*[\W_])?(id|ID|Id)|.*[a-z](ID|Id)")
+_COORDINATE = re.compile(r"[xyz]\d?|lat(itude)?|lon(gitude)?")
+_FEWEST_IDS = 4  # Fewer values count up by chance.
 
 
 class Columns(NamedTuple):
@@ -46,6 +54,11 @@ def named_ends(names: Sequence[Hashable]) -> tuple[int, int] | None:
             return stems.index(tail), stems.index(head)
     ends = [j for j, name in enumerate(names) if _NUMBERED_END.fullmatch(folded(name))]
     return (ends[0], ends[1]) if len(ends) == 2 else None
+
+
+def heads_edges(names: Sequence[Hashable]) -> bool:
+    """Whether a row says of itself that it is the header of an edge list."""
+    return bool(named_ends(names)) or (len(names) == 3 and named_weights(names) == [2])
 
 
 def names_relation(names: Sequence[Hashable]) -> bool:
@@ -91,21 +104,43 @@ def of_items(
     tells_apart: Callable[[int], bool],
     options: Options,
     place: str,
-) -> tuple[int | None, list[int]]:
-    """In a table of items, the column of labels, if any, and those of the coordinates."""
+) -> tuple[int | None, list[int], int | None]:
+    """In a table of items, the columns of the labels, the coordinates and the vertex weights."""
+    own = _of_vertex_weights(names, options, place)
     chosen = [find(name, names, place) for name in listed_columns(options)]
     said = [j for j, name in enumerate(names) if is_label(name)]
     likely = [j for j, holds in enumerate(numeric) if not holds] + said
-    label = next((j for j in likely if j not in chosen and tells_apart(j)), None)
+    label = next((j for j in likely if j not in (*chosen, own) and tells_apart(j)), None)
     if options.label_attribute is not None:
         label = find(options.label_attribute, names, place)
     if not chosen:
-        chosen = [j for j in range(len(names)) if j not in likely and j != label]
-        if others := [names[j] for j in dict.fromkeys(likely) if j != label and names[j] != ""]:
+        chosen = [j for j in range(len(names)) if j not in (*likely, label, own)]
+        unused = [j for j in dict.fromkeys(likely) if j not in (label, own)]
+        if others := [names[j] for j in unused if names[j] != ""]:
             warn(f"{place}left out what seem no coordinates: {_listed(others)}; see --columns")
     if not chosen:
         raise InputError(f"{place}no column holds coordinates")
-    return label, chosen
+    return label, chosen, own
+
+
+def _of_vertex_weights(names: Sequence[Hashable], options: Options, place: str) -> int | None:
+    if options.vertex_weight in (None, ""):
+        return None
+    if options.vertex_weight == USUAL and USUAL not in map(folded, names):  # A caller's default.
+        warn(f"{place}there is no column {USUAL!r}, so each vertex weighs 0")
+        return None
+    return find(options.vertex_weight, names, place)
+
+
+def refuse_row_numbers(name: Hashable, points: Floats, options: Options, place: str) -> None:
+    """A first coordinate that counts the rows may be their ids, unless its name says otherwise."""
+    if options.columns is not None or len(points) < _FEWEST_IDS or points.shape[1] < 2:
+        return
+    if (np.diff(points[:, 0]) == 1).all() and not _COORDINATE.fullmatch(folded(name)):
+        raise InputError(
+            f"{place}the column {name!r} counts the rows, so it may hold ids; name the coordinates "
+            "with --columns (in Python, columns=), or the ids with --label-attribute"
+        )
 
 
 def choose(names: Sequence[Hashable], numeric: list[bool], options: Options, place: str) -> Columns:

@@ -8,7 +8,7 @@ from ewmcp_scip.errors import warn
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns
 from ewmcp_scip.formats.tables.columns import Columns
-from ewmcp_scip.formats.tables.other_readings import counts_up, is_triangle, rule_out
+from ewmcp_scip.formats.tables.other_readings import counts_up, rule_out
 from ewmcp_scip.formats.tables.table import (
     MOST_TITLE_ROWS,
     TextTable,
@@ -33,9 +33,6 @@ class Layout(NamedTuple):
 def layout(table: TextTable, options: Options) -> Layout:
     """Unless the user or a header says that these are edges, they must not look like much else."""
     guessed = options.format is None and options.columns is None
-    if guessed and is_triangle(table.rows):
-        advice = "put a header of names, or as in PHYLIP the number of rows, above it"
-        raise table.text.error(None, f"this looks like a triangle of a matrix; {advice}")
     found = _layout(table, options)
     if guessed and not columns.named_ends(found.names) and len(table.rows) > found.first + 2:
         rule_out(table, found.first, found.columns)

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from ewmcp_scip.errors import warn
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.listing import Listing, narrowed
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables import cytoscape, margins
+from ewmcp_scip.formats.tables import counts, cytoscape, margins
 from ewmcp_scip.formats.tables.columns import folded, unused_weights
 from ewmcp_scip.formats.tables.edge_layout import Layout, layout
 from ewmcp_scip.formats.tables.labels import Vertices, doubt_spellings, repeated
@@ -22,6 +22,9 @@ from ewmcp_scip.formats.text.delimited import split
 _DIRECTED = re.compile(
     rb"^[#%][ \t]*(asym|directed)\b(?![ \t]*[:=]?[ \t]*(no|false|0))", re.I | re.M
 )
+_VARTYPE = re.compile(
+    rb"^[ \t\x22]*#[ \t]*vartype\s*[=:]\s*(binary|spin)\b", re.I | re.M
+)  # dimod's COO.
 _TWO_SIDED = re.compile(rb"\s*%[ \t]*bip\b", re.I)
 _WHOLE = re.compile(r"(0|[1-9]\d{0,14})(\.0+)?|[1-9](\.\d+)?e\+(0\d|1[0-4])", re.ASCII)
 _ATTRIBUTE = re.compile(rb"'([^']*)': (?:np\.\w+\()?([^,})]*)")
@@ -33,17 +36,33 @@ def parse(text: Text, options: Options) -> Listing:
         text, options = _without_attributes(text, options), replace(options, weight=None)
     table = margins.without_units(sniff(text, options), options)
     table = cytoscape.with_ends(margins.without_total_of_edges(table, options), options)
-    found = layout(table, options)
+    if above := counts.above_edges(table, options):
+        table = table.without(above.line)
+    headless = above and options.header and len(above.values) > 1  # The counts were the header.
+    found = layout(table, replace(options, header=False) if headless else options)
     listing = _with_equal_numbers_joined(_edges(table, found, options))
     doubt_spellings(text, listing.labels)
+    if not len(listing.tails):
+        warn(f"{text.place()}the table has a header but no edges")
     if _TWO_SIDED.match(text.data):
         listing = _with_sides_apart(listing, options)
+    elif above:
+        listing = counts.with_counts(listing, above, options)
     elif options.header is None and not found.names:
         _doubt_first_row(listing, table.rows[found.first])
     elif listing.weights is None and listing.numbers is None and found.names:
         _doubt_repeated_header(listing, [found.names[j] for j in found.columns[:2]])
     top = text.data[: 1 << 12]
+    if vartype := _VARTYPE.search(top):
+        return _of_dimod(listing, vartype[1].upper() == b"SPIN", options)
     return replace(listing, directed=listing.directed or _DIRECTED.search(top) is not None)
+
+
+def _of_dimod(listing: Listing, spins: bool, options: Options) -> Listing:
+    if options.problem is None:
+        cause = "its vartype says that this is a model of dimod; give --problem qubo"
+        raise InputError(f"{listing.where()}{cause}")
+    return replace(listing, spins=spins, minimize=True) if options.problem == "qubo" else listing
 
 
 def _edges(table: TextTable, found: Layout, options: Options) -> Listing:
@@ -145,18 +164,14 @@ def _without_attributes(text: Text, options: Options) -> Text:
 
 def _doubt_first_row(listing: Listing, row: list[str]) -> None:
     """Without weights, a header or a line of counts looks like an edge. So does pandas' "a,b,0"."""
-    stacked = row[2:] == ["0"] and listing.numbers is None
-    if (len(row) > 2 and not stacked) or len(listing.tails) < 3:
+    advice = "say --header or --no-header"
+    if counts.may_be_counts(listing, row):
+        cause = f"{quoted(' '.join(row))} may count the vertices and edges, or be an edge"
+        raise InputError(f"{listing.where(0)}{cause}; {advice}")
+    if listing.numbers is not None or row[2:] not in ([], ["0"]) or len(listing.tails) < 3:
         return
-    u, v = listing.pair(0)
-    if listing.numbers is None:
-        ends = [listing.tails[0], listing.heads[0]]
-        doubtful = not (np.isin(listing.tails[1:], ends) | np.isin(listing.heads[1:], ends)).any()
-    else:
-        last = listing.labels[max(listing.tails[1:].max(), listing.heads[1:].max())]
-        doubtful = v == len(listing.tails) - 1 and u in (last, int(str(last)) + 1)
-    if doubtful:
-        advice = "say --header or --no-header"
+    ends = [listing.tails[0], listing.heads[0]]
+    if not (np.isin(listing.tails[1:], ends) | np.isin(listing.heads[1:], ends)).any():
         warn(f"{listing.where(0)}{quoted(' '.join(row))} is read as an edge; {advice}")
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,12 @@ from ewmcp_scip.formats.text.decoding import Text, is_count, quoted
 from ewmcp_scip.formats.text.delimited import split
 from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.runtime.arrays import Floats, Ints
+
+
+class Items(NamedTuple):
+    labels: Sequence[Hashable]
+    points: Floats
+    weights: Floats | None = None
 
 
 class ItemTable:
@@ -73,8 +80,7 @@ class ItemTable:
         return np.concatenate(parts).reshape(-1, len(chosen))
 
 
-def points(text: Text, options: Options) -> tuple[Sequence[Hashable], Floats]:
-    """The labels and the coordinates."""
+def points(text: Text, options: Options) -> Items:
     table = ItemTable(text, options)
     names = table.names
     numeric = [any(map(is_number, cells_of(table.sample[:20], j))) for j in range(len(names))]
@@ -83,13 +89,12 @@ def points(text: Text, options: Options) -> tuple[Sequence[Hashable], Floats]:
     def tells_apart(j: int) -> bool:
         return all(words := table.words(j)) and repeated(words) is None
 
-    label, chosen = columns.of_items(names, numeric, tells_apart, options, text.place())
+    label, chosen, own = columns.of_items(names, numeric, tells_apart, options, text.place())
     values = table.values(chosen, "the coordinate")
-    if options.columns is None and len(values) > 3 and (np.diff(values[:, 0]) == 1).all():
-        advice = "if it holds labels, give --label-attribute"
-        warn(f"{text.place()}the coordinate {names[chosen[0]]!r} counts the rows; {advice}")
+    columns.refuse_row_numbers(names[chosen[0]], values, options, text.place())
+    weights = None if own is None else table.values([own], "the weight")[:, 0]
     if label is None:
-        return range(1, len(values) + 1), values
+        return Items(range(1, len(values) + 1), values, weights)
     words = table.words(label)
     if margins.SUMMARY.fullmatch(words[-1]):
         place, last = text.place(table.lines[-1]), quoted(words.pop())
@@ -99,7 +104,7 @@ def points(text: Text, options: Options) -> tuple[Sequence[Hashable], Floats]:
         values = values[:-1]
     if (twice := repeated(words)) is not None:
         raise text.error(None, f"two items are called {quoted(twice)}")
-    return typed(words), values
+    return Items(typed(words), values, None if weights is None else weights[: len(words)])
 
 
 def _below_header(rows: list[list[str]], headed_by: Sequence[str]) -> int:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,21 @@ from ewmcp_scip.formats.text.cells import split_words
 from ewmcp_scip.formats.text.decoding import Line, Text
 from ewmcp_scip.formats.text.numbers import Numbers
 from ewmcp_scip.instance import as_weights
+from ewmcp_scip.runtime.arrays import Ints
+
+WHICH_TRIANGLE = (
+    "say which triangle it lists row by row: --triangle upper (as SciPy's pdist and R's dist do), "
+    "--triangle lower (as RDKit does), --triangle upper-diagonal or --triangle lower-diagonal"
+)
+
+
+def from_array(array: Any, options: Options) -> Listing:
+    return (from_flat if array.ndim == 1 else from_dense)(array, options)
 
 
 def from_dense(matrix: Any, options: Options, labels: Sequence[Hashable] | None = None) -> Listing:
     """A masked entry is no edge, and nor is a zero unless the options keep it."""
-    options.allow("a matrix", "zero_edges")
+    options.allow("a matrix", "zero_edges", "triangle")
     n = _side(matrix.shape)
     names = range(n) if labels is None else labels
     values = as_weights(
@@ -31,16 +40,35 @@ def from_dense(matrix: Any, options: Options, labels: Sequence[Hashable] | None 
     return Listing(names, tails, heads, values[tails, heads], mirrored=True, zeros=dropped)
 
 
-def from_condensed(distances: Any, options: Options) -> Listing:
-    """The upper triangle row by row, as SciPy's `pdist` gives it."""
-    n = (1 + math.isqrt(1 + 8 * len(distances))) // 2
-    if n * (n - 1) // 2 != len(distances) or distances.dtype.kind not in "iuf":
-        expected = "n (n - 1) / 2 distances, as from SciPy's pdist"
-        raise InputError(f"a flat array must hold {expected}, not {len(distances)} values")
-    square = np.ma.zeros((n, n), distances.dtype)
-    upper = np.triu_indices(n, 1)
-    square[upper] = square[upper[::-1]] = distances
-    return replace(from_dense(square, options), twice=True)
+def from_flat(flat: Any, options: Options) -> Listing:
+    """A triangle row by row. By default it is the upper one, as from SciPy's `pdist`."""
+    options.allow("a matrix", "zero_edges", "triangle")
+    triangle = options.triangle or "upper"
+    n = side_of_triangle(len(flat), triangle)
+    if n is None or flat.dtype.kind not in "iufO":
+        expected = f"n (n {'+' if has_diagonal(triangle) else '-'} 1) / 2 numbers"
+        raise InputError(f"a flat array must hold {expected}, not {len(flat)} values")
+    tails, heads = triangle_indices(n, triangle)
+    values = as_weights(np.ma.filled(flat, 0), lambda i: f"entry ({tails[i]}, {heads[i]}): ")
+    zeros = (values == 0) & ~np.ma.getmaskarray(flat) & (tails != heads)
+    dropped = 0 if options.keeps_zeros else int(np.count_nonzero(zeros))
+    entries = Listing(range(n), tails, heads, values, zeros=dropped)
+    return entries.select((values != 0) | (zeros & options.keeps_zeros))
+
+
+def has_diagonal(triangle: str) -> bool:
+    return triangle.endswith("-diagonal")
+
+
+def side_of_triangle(entries: int, triangle: str) -> int | None:
+    """The number of vertices, if so many entries make a triangle."""
+    longest = (math.isqrt(1 + 8 * entries) - 1) // 2
+    return longest + (not has_diagonal(triangle)) if math.comb(longest + 1, 2) == entries else None
+
+
+def triangle_indices(n: int, triangle: str) -> tuple[Ints, Ints]:
+    gap = int(not has_diagonal(triangle))
+    return np.tril_indices(n, -gap) if triangle.startswith("lower") else np.triu_indices(n, gap)
 
 
 def from_sparse(matrix: Any) -> Listing:
@@ -79,6 +107,6 @@ def read_entries(
 
 def _side(shape: tuple[int, ...]) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
-        advice = "give edges as a list of tuples"
+        advice = "give points with metric= (--metric), and edges as tuples or in a table"
         raise InputError(f"a weight matrix must be square, not of shape {shape}; {advice}")
     return shape[0]

@@ -2,37 +2,50 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables import columns, margins
+from ewmcp_scip.formats.tables import columns, margins, triangles
 from ewmcp_scip.formats.tables.labels import loosely, repeated, typed
-from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, TextTable, sniff
+from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, TextTable, cells_of, sniff
 from ewmcp_scip.formats.text.decoding import Text, quoted
 from ewmcp_scip.formats.text.delimited import split
-from ewmcp_scip.formats.text.numbers import NO_VALUE, is_number
+from ewmcp_scip.formats.text.numbers import NO_VALUE, are_values, is_number
+
+_WIDEST_EDGES = 4  # A wider table whose rows are named after its columns lists no edges.
+_MOST_NAMES = 4  # Before the numbers of a row.
 
 
 class Frame(NamedTuple):
     first: int  # The first row of numbers.
     n: int
     names: list[str] | None  # Above the columns.
-    beside: bool  # Whether each row begins with its name.
+    beside: int  # How many cells of each row stand before its numbers.
+    key: int = 0  # Which of these is its name.
 
 
 def is_matrix(text: Text, options: Options) -> bool:
     if options.columns is not None or options.weight is not None:
         return False
     table = margins.without_units(sniff(text, options), replace(options, on_note=None))
-    if _labelled(table):
+    if _labelled(table) or options.triangle:
+        return True
+    if any(map(columns.heads_edges, _above_numbers(table))):
+        return False
+    if triangles.ragged(table, options) or triangles.flat(table, options):
         return True
     frame = _plain(table, options)
     body = [row[frame.beside :] for row in table.rows[frame.first :]]
     square = len(body) == frame.n if table.complete else len(body) < frame.n
-    if not square or frame.n < 3 or not all(len(row) == frame.n and _numeric(row) for row in body):
+    if (
+        not square
+        or frame.n < 3
+        or not all(len(row) == frame.n and are_values(row) for row in body)
+    ):
         return False
     if frame.names and (columns.named_ends(frame.names) or columns.named_weights(frame.names)):
         return False
@@ -48,7 +61,11 @@ def is_matrix(text: Text, options: Options) -> bool:
 
 def parse(text: Text, options: Options) -> Listing:
     table = margins.without_units(sniff(text, options), options)
-    frame = (options.header is not False and _labelled(table)) or _plain(table, options)
+    labelled = None if options.header is False else _labelled(table)
+    shape = triangles.ragged(table, options) or triangles.flat(table, options)
+    if shape and not (labelled and options.triangle is None and _in_place(table, labelled)):
+        return triangles.parse(table, shape, options)
+    frame = labelled or _plain(table, options)
     table = margins.without_total_of_columns(table, frame.names or [], options)
     options.check_size(text.place(), frame.n)
     if frame.names and (twice := repeated(frame.names)) is not None:
@@ -61,10 +78,11 @@ def parse(text: Text, options: Options) -> Listing:
     count, above, below = 0, False, False
     for rows in split(table.text, table.delimiter, table.line_above(frame.first)):
         rows.require(rows.counts <= frame.n + frame.beside, f"{frame.n} weights")
+        rows.require(rows.counts > frame.key, f"{frame.n} weights")
         vertices = np.arange(count, count + len(rows))
         rows.require(vertices < frame.n, f"no more than {frame.n} rows")
         count += len(rows)
-        beside = rows.column(0).words() if frame.beside else []
+        beside = rows.column(frame.key).words() if frame.beside else []
         if beside and frame.names:
             vertices = np.array([position.pop(key(name), -1) for name in beside])
             rows.require(vertices >= 0, "a row named after a column that has no row yet")
@@ -89,12 +107,44 @@ def parse(text: Text, options: Options) -> Listing:
     return margins.without_total_vertex(replace(edges.listing(labels), mirrored=above and below))
 
 
+def _in_place(table: TextTable, frame: Frame) -> bool:
+    """Whether rows of unequal length have each number below its name, and only end early."""
+    rows = table.rows[frame.first :]
+    body = [row[frame.beside :] for row in rows]
+    if frame.names and not {loosely(row[frame.key]) for row in rows} <= set(
+        map(loosely, frame.names)
+    ):
+        return False
+    mirror_images = (
+        row[j] == body[j][i] or "" in (row[j], body[j][i])
+        for i, row in enumerate(body)
+        for j in range(min(i, len(row)))
+        if i < len(body[j])
+    )
+    return len(body[0]) < len(body[-1]) or all(mirror_images)
+
+
+def _above_numbers(table: TextTable) -> list[list[str]]:
+    """The titles and headers."""
+    return list(takewhile(lambda row: not _has_number(row), table.rows[:MOST_TITLE_ROWS]))
+
+
+def _has_number(row: list[str]) -> bool:
+    return len(row) > 1 and any(map(is_number, row))
+
+
 def _labelled(table: TextTable) -> Frame | None:
     """A header whose names also begin the rows below it, with or without a cell in the corner."""
     for i, header in enumerate(table.rows[: min(MOST_TITLE_ROWS, len(table.rows) - 1)]):
         body = table.rows[i + 1 :]
         beside = {loosely(row[0]) for row in body}
-        if len(header) < 2 or "" in beside or not any(_numeric(row[1:]) for row in body):
+        if columns.heads_edges(header) and not _names_both_ways(header, body, table.complete):
+            return None
+        if frame := _after_several_names(header, body, table.complete):
+            return frame._replace(first=i + 1)
+        if _is_first_edge(table.rows[:i], header, body):
+            continue
+        if len(header) < 2 or "" in beside or not any(are_values(row[1:]) for row in body):
             continue
         if _is_renamed(header, body, table.complete):
             return Frame(i + 1, len(header) - (not header[0]), None, True)
@@ -108,10 +158,41 @@ def _labelled(table: TextTable) -> Frame | None:
         if names is header and all(map(is_number, header)):
             matching = matching and longest == len(names)
         cornered = not header[0] and len(body) == len(names) and not _is_index(body, header)
-        cornered = cornered and all(_numeric(row[1:]) for row in body)
+        cornered = cornered and all(are_values(row[1:]) for row in body)
         if len(names) > 1 and (cornered or (matching and (len(body) > 1 or not header[0]))):
             return Frame(i + 1, len(names), names, True)
     return None
+
+
+def _names_both_ways(header: list[str], body: list[list[str]], complete: bool) -> bool:
+    """Whether names such as u, v and w head the rows too, so that they are not those of ends."""
+    names = header[1:] if len(header) == max(map(len, body)) else header
+    if len(names) < len(header) and 0 in (columns.named_ends(header) or (0,)) and header[0]:
+        return False
+    beside, known = [loosely(row[0]) for row in body], set(map(loosely, names))
+    fitting = sum(name in known for name in set(beside))
+    if len(names) > _WIDEST_EDGES:
+        return 2 * fitting > len(body) or _is_renamed(header, body, complete)
+    return fitting == len(names) <= len(body) or _is_renamed(header, body, complete)
+
+
+def _after_several_names(header: list[str], body: list[list[str]], complete: bool) -> Frame | None:
+    """An id and a name may begin each row, and either may head the columns."""
+    for beside in range(2, min(_MOST_NAMES, len(header) - 3) + 1):
+        names = header[beside:]
+        square = len(body) == len(names) if complete else len(body) < len(names)
+        for key in range(beside if square and not _has_number(header[:beside]) else 0):
+            if cells_of(body, key) == names[: len(body)]:
+                return Frame(0, len(names), names, beside, key)
+    return None
+
+
+def _is_first_edge(above: list[list[str]], row: list[str], body: list[list[str]]) -> bool:
+    """A row such as "depot,3,12" heads a matrix of two only if no header is above it."""
+    if len(row) != 3 or not row[0] or not is_number(row[2]):
+        return False
+    headed = any(len(each) == 3 for each in above)
+    return headed or not _is_symmetric([[*each[1:], "", ""][:2] for each in body])
 
 
 def _is_renamed(header: list[str], body: list[list[str]], complete: bool) -> bool:
@@ -120,7 +201,7 @@ def _is_renamed(header: list[str], body: list[list[str]], complete: bool) -> boo
     n = len(names)
     if not (len(body) == n if complete else len(body) < n) or set(beside) <= set(names):
         return False
-    if max(map(len, body)) != n + 1 or not all(_numeric(row[1:]) for row in body):
+    if max(map(len, body)) != n + 1 or not all(are_values(row[1:]) for row in body):
         return False
     if list(map(str.upper, names)) == [f"V{j + 1}" for j in range(n)] or names == list(
         map(str, range(n))
@@ -157,18 +238,14 @@ def _plain(table: TextTable, options: Options) -> Frame:
     """Names above or beside, or none."""
     rows = table.rows
     width = max(map(len, rows[-max(1, len(rows) // 2) :]))
-    first = next((i for i, row in enumerate(rows) if len(row) > 1 and _numeric(row[1:])), 0)
+    first = next((i for i, row in enumerate(rows) if len(row) > 1 and are_values(row[1:])), 0)
     counted = width > 2 and rows[0] == list(map(str, range(width)))  # As pandas names columns.
     counted &= len(rows) == width + 1 if table.complete else rows[1][0] != "1"
     first = 1 if (options.header or (counted and options.header is None)) and not first else first
     width = max([width, *map(len, rows[first:])])
-    beside = not all(_numeric(row[:1]) for row in rows[first:])
+    beside = not all(are_values(row[:1]) for row in rows[first:])
     above = rows[first - 1] if first else []
     if beside and len(above) == width:
         above = above[1:]
     n = width - beside
     return Frame(first, n, above if len(above) == n else None, beside)
-
-
-def _numeric(cells: list[str]) -> bool:
-    return all(cell in NO_VALUE or is_number(cell) for cell in cells[:50])

@@ -1,7 +1,7 @@
 """Signs that the rows of a table are not the edges that they would be taken for."""
 
 import re
-from itertools import pairwise, product
+from itertools import product
 
 from ewmcp_scip.errors import warn
 from ewmcp_scip.formats.tables.columns import Columns
@@ -31,7 +31,8 @@ def rule_out(table: TextTable, first: int, chosen: Columns) -> None:
             raise table.text.error(line, doubt)
         warn(f"{place}{doubt}; they are read as edges")
     elif others := likelier_ends(body, chosen):
-        usual, likely = (_option(*ends, chosen.weight) for ends in (chosen[:2], others))
+        usual = _option(*chosen)
+        likely = " or ".join(_option(*ends, chosen.weight) for ends in others)
         cause = f"the ends may be the first columns ({usual}) or two that share names ({likely})"
         raise table.text.error(line, cause)
     elif len(body[0]) > 2 and len(body) > 4 and counts_up(tails) and not counts_up(heads[:-1]):
@@ -41,19 +42,6 @@ def rule_out(table: TextTable, first: int, chosen: Columns) -> None:
         warn(f"{place}each edge joins a name to a number; if these are weights, an end is missing")
     elif body[0] == ["0", "1", "2"] and table.delimiter != SPACE and not first:
         warn(f"{place}'0 1 2' is read as an edge; if pandas named the columns so, say --header")
-
-
-def is_triangle(rows: list[list[str]]) -> bool:
-    """Each row has one number more than the last, or one fewer. A title may stand above."""
-    for body in (rows, rows[1:]):
-        steps = {len(below) - len(row) for row, below in pairwise(body)}
-        if (
-            len(body) > 2
-            and steps in ({1}, {-1})
-            and all(is_number(c) for r in body for c in r[1:50])
-        ):
-            return True
-    return False
 
 
 def is_relation(tails: list[str], middles: list[str]) -> bool:
@@ -67,13 +55,13 @@ def counts_up(cells: list[str]) -> bool:
     return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1, 2))
 
 
-def likelier_ends(body: list[list[str]], chosen: Columns) -> tuple[int, int] | None:
+def likelier_ends(body: list[list[str]], chosen: Columns) -> list[tuple[int, int]]:
     """Ends that share no vertex make no triangle. One may be an id that stands beside an end."""
     values = [set(cells_of(body, j)) - {""} for j in range(min(len(body[0]), 30))]
     if max(chosen[:2]) >= len(values) or len(values[chosen.tail]) < 3:
-        return None
+        return []
     if values[chosen.tail] & values[chosen.head]:
-        return None
+        return []
     pairs = product(chosen[:2], (j for j in range(len(values)) if j not in chosen))
     # A column that repeats an end, as its name may, is no second end.
     found = (
@@ -81,7 +69,7 @@ def likelier_ends(body: list[list[str]], chosen: Columns) -> tuple[int, int] | N
         for j, k in pairs
         if len(values[j] & values[k]) > 1 and cells_of(body, j) != cells_of(body, k)
     )
-    return next(found, None)
+    return list(found)
 
 
 def _has_row_names(table: TextTable, first: int, chosen: Columns) -> bool:

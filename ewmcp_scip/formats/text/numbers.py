@@ -34,6 +34,11 @@ def is_number(word: str) -> bool:
     return bool(_plain(word, ".") or _plain(word, ",") or _NOT_FINITE.fullmatch(word.lower()))
 
 
+def are_values(cells: list[str]) -> bool:
+    """Whether a row of a matrix may have these cells, to judge by the first of them."""
+    return all(cell in NO_VALUE or is_number(cell) for cell in cells[:50])
+
+
 def _plain(word: str, mark: str) -> str | None:
     """The number as Python spells it, if it is one with this decimal mark."""
     word = _without_currency(word)[0]

@@ -80,8 +80,7 @@ def test_how_a_zero_is_read():
 def test_a_computed_matrix_may_differ_in_its_last_bits():
     matrix = np.corrcoef(np.random.default_rng(0).random((30, 40)))
     assert not np.array_equal(matrix, matrix.T)
-    with pytest.warns(InputWarning, match="self-loop"):
-        assert as_instance(matrix).m == 30 * 29 // 2
+    assert as_instance(matrix).m == 30 * 29 // 2
 
 
 def test_arcs_and_parallel_edges_are_merged_as_asked():

@@ -64,8 +64,12 @@ def test_comments_between_edges_mark_no_other_format(content):
 
 
 PLINK = "FID1 IID1 FID2 IID2 PI_HAT\n" + rows("f{i} {} g {} {}")
+UNNAMED_ENDS = PLINK.replace("IID", "IND")
 REFUSED = {
-    "plink": (PLINK, "(--columns 1,2,5) or two that share names (--columns 2,4,5)"),
+    "ids beside ends": (
+        UNNAMED_ENDS,
+        "(--columns 1,2,5) or two that share names (--columns 2,4,5)",
+    ),
     "ids first": ("pair,A,B,score\n" + rows("10{i},{},{},{}", NUMBERED), "(--columns 2,3,4)"),
     "counts": (",x,y,z\na,1,2,3\nb,2,5,1\nc,5,1,1\nd,0,2,2\n", "or items with coordinates"),
     "tuples": (rows("({}, {})", NUMBERED), "tuples, whose brackets must be removed"),
@@ -85,10 +89,14 @@ def test_what_only_resembles_edges_is_refused(name):
 
 
 def test_a_frame_whose_ends_may_be_other_columns_is_refused():
-    table = pd.read_csv(io.StringIO(PLINK), sep=" ")
-    with pytest.raises(InputError, match=re.escape("or ('IID1', 'IID2'), which share names")):
+    table = pd.read_csv(io.StringIO(UNNAMED_ENDS), sep=" ")
+    with pytest.raises(InputError, match=re.escape("or ('IND1', 'IND2'), which share names")):
         as_instance(table)
-    assert has_edges(as_instance(table, columns=("IID1", "IID2", "PI_HAT")), EDGES)
+    assert has_edges(as_instance(table, columns=("IND1", "IND2", "PI_HAT")), EDGES)
+
+
+def test_plink_names_its_ends():
+    assert has_edges(load(PLINK), EDGES)
 
 
 @pytest.mark.parametrize(
@@ -102,8 +110,9 @@ def test_a_frame_whose_ends_may_be_other_columns_is_refused():
     ],
 )
 def test_a_doubtful_reading_is_warned_of(content, remark):
-    with pytest.warns(InputWarning, match=remark):
+    with pytest.warns(InputWarning) as caught:
         load(content)
+    assert remark in str(caught[0].message)
 
 
 @pytest.mark.parametrize("spelling", ["100000.0", "1e+05"])

@@ -52,7 +52,6 @@ UNIT = {("a", "b"): 1, ("b", "c"): 1}
         ("5 0\n", {(0, 5): 1}),
         ('"a # 1" b 2 # why "so"\n', {("a # 1", "b"): 2}),
         ("a,b,1\n", {("a", "b"): 1}),
-        ("source,target,weight\n", {}),
         ("0 1 2\n1 2 3\n2 0 4\n", {(0, 1): 2, (1, 2): 3, (0, 2): 4}),
         ("7,007,1\nNA,7,2\n", {("7", "007"): 1, ("NA", "7"): 2}),
         ("1.0,1,1\n=1+1,[red],2\n", {("1.0", "1"): 1, ("=1+1", "[red]"): 2}),
@@ -172,10 +171,10 @@ def test_what_is_wrong_or_ambiguous_is_refused(content, message):
     ("content", "remark", "m"),
     [
         ("who,whom\na,b\nb,c\n", "is read as an edge; say --header", 3),
-        ("4 3\n1 2\n2 3\n1 4\n", "is read as an edge; say --header", 4),
+        ("source,target,weight\n", "no edges", 0),
         ("a,b,1\n#b,c,2\n", "line 2: skipped '#b,c,2' as a comment", 1),
         ("Ann,b,1\nANN,c,2\n", "'Ann' and 'ANN' look alike", 2),
-        (b"Zo\xc3\xab,b,1\nb,Zo\xeb,1\n", "UTF-8 mixed with cp1252", 1),
+        (b"Zo\xc3\xab,b,1\nc,Zo\xeb,1\n", "UTF-8 mixed with cp1252", 2),
         ("1 2 3 1700000000\n", "column 3 is taken as the weight", 1),
     ],
 )
