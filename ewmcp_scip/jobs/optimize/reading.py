@@ -49,6 +49,8 @@ def read_model(path: PathLike, max_bytes: int | None = None) -> Model:
 def _as_scip_reads_it(data: bytes, suffix: str) -> bytes:
     if suffix in (".opb", ".wbo"):  # It loses a statement that has a comment within or after it.
         return b"".join(_OPB_OWN_TERMS.findall(data)) + without_opb_comments(data)
+    if suffix in (".cip", ".nl"):  # It refuses trailing spaces and trailing blank lines.
+        return b"".join(line.rstrip() + b"\n" for line in data.rstrip().split(b"\n"))
     return _EARLY_SENSE.sub(rb"\2\1", data, 1)  # PuLP's order, not SCIP's.
 
 

@@ -50,12 +50,13 @@ def sample(suffix, folder):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_whole_file_is_solved_and_a_cut_one_refused(suffix, tmp_path):
     path, best = sample(suffix, tmp_path)
+    whole = path.read_bytes().rstrip()
+    path.write_bytes(whole.replace(b"\n", b" \r\n") + b"\r\n\r\n")  # As an editor may leave it.
     outcome = optimize(path)
     assert (outcome.status, outcome.objective) == (
         "infeasible" if best is None else "optimal",
         best,
     )
-    whole = path.read_bytes().rstrip()
     line_ends = [at + 1 for at, byte in enumerate(whole) if byte == ord("\n")]
     for end in {*line_ends, *range(len(whole) - 1, 0, -23)}:
         path.write_bytes(whole[:end])
