@@ -20,13 +20,14 @@ def command(
 ) -> None:
     """Verify that a solution is a clique within the sizes and rules, and as heavy as it claims."""
     from ewmcp_scip.jobs.check import check
+    from ewmcp_scip.jobs.restrictions import restricted
     from ewmcp_scip.jobs.result import number_text
     from ewmcp_scip.jobs.sense import MINIMIZE
     from ewmcp_scip.jobs.solutions import LabelFinder, read_solution
 
-    instance = source.read()
+    instance = restricted(source.read(), **source.sizes())
     claims = read_solution(solution, LabelFinder(instance))
-    verdicts = [check(instance, claim.clique, claim.weight, **source.sizes()) for claim in claims]
+    verdicts = [check(instance, claim.clique, claim.weight) for claim in claims]
     verdict = next((each for each in verdicts if not each), verdicts[0])
     if verdict.weight is None and claims[0].sense == MINIMIZE and not instance.minimize:
         # A matrix's zeros are edges only then.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ewmcp_scip.errors import InputError
+from ewmcp_scip.formats.zeros import doubt_under_size
 from ewmcp_scip.instance import Instance, LinearRule, all_rules
 from ewmcp_scip.runtime.arrays import Floats
 from ewmcp_scip.runtime.memory import require_memory
@@ -24,7 +25,7 @@ def restricted(
     constraints: Any = None,
 ) -> Instance:
     """The instance with all of these among its rules."""
-    least, most = size_range(size, min_size, max_size)
+    least, most = size_range(instance, size, min_size, max_size)
     sizes = (
         [LinearRule("size", np.ones(instance.n), least, most)] if least or most < math.inf else []
     )
@@ -32,12 +33,17 @@ def restricted(
     return replace(instance, rules=(*instance.rules, *added)) if added else instance
 
 
-def size_range(size: int | None, min_size: int | None, max_size: int | None) -> tuple[int, float]:
+def size_range(
+    instance: Instance, size: int | None, min_size: int | None, max_size: int | None
+) -> tuple[int, float]:
+    """The fewest and the most vertices. With any size, it warns of zeros that forbid pairs."""
     if size is not None and not (min_size is None and max_size is None):
         raise InputError("size sets both min_size and max_size, so give it without them")
     if whole_number("size", size, 0) is not None:
         min_size = max_size = size
     least, most = whole_number("min_size", min_size, 0), whole_number("max_size", max_size, 0)
+    if least is not None or most is not None:
+        doubt_under_size(instance)
     return least or 0, math.inf if most is None else most
 
 

@@ -39,7 +39,7 @@ class Requirements:
         size: int | None = None,
     ) -> None:
         self.instance = instance
-        self.least, self.most = size_range(size, min_size, max_size)
+        self.least, self.most = size_range(instance, size, min_size, max_size)
         if (exact := instance.clique_size) is not None:
             self.least, self.most = max(self.least, exact), min(self.most, exact)
         inside, outside = (_vertices(instance, labels) for labels in (include, exclude))
