@@ -11,7 +11,6 @@ from queue import Empty, SimpleQueue
 from typing import Self, TypeVar
 
 from ewmcp_scip.runtime.clock import Clock
-from ewmcp_scip.runtime.console import reclaim_ctrl_c
 
 T = TypeVar("T")
 
@@ -23,8 +22,6 @@ _get_native = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", c
 _set_native = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(
     ("PyOS_setsig", ctypes.pythonapi)
 )
-
-reclaim_ctrl_c()  # Every solver and the plugins import this module.
 
 
 class Watch(Clock):

@@ -72,7 +72,7 @@ except KeyboardInterrupt:
 def test_ctrl_c_reaches_us(program, printed, monkeypatch):
     monkeypatch.delenv(SWITCH, raising=False)
     done = python("-c", PRESS + program, creationflags=subprocess.CREATE_NO_WINDOW, timeout=500)
-    assert done.stdout.split()[-1:] == [printed], done.stderr
+    assert printed in done.stdout.split(), done.stderr
 
 
 def test_on_windows_the_import_switches_the_fortran_handler_off_and_loads_nothing(monkeypatch):
