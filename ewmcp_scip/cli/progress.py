@@ -14,12 +14,14 @@ if TYPE_CHECKING:
 def progress_line() -> Iterator["Callable[[Result], None] | None"]:
     """A callback that redraws the line on standard error, or None if that is no terminal."""
     from ewmcp_scip.jobs.result import gap_text, number_text
+    from ewmcp_scip.jobs.sense import MINIMIZE
 
     before: Result | None = None
 
     def show(now: "Result") -> None:
         nonlocal before
         line = f"{now.seconds:.1f} s  best {number_text(now.weight)}  "
+        line += "lower " if now.sense == MINIMIZE else ""
         line += f"bound {number_text(now.bound)}  gap {gap_text(now.gap)}"
         if before:
             line += f"  {(now.nodes - before.nodes) / (now.seconds - before.seconds):,.0f} nodes/s"
