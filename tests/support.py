@@ -35,7 +35,7 @@ def reference(name):
     """The rows of a reference table; none without ../shared."""
     if not SHARED.is_dir():
         return []
-    with (SHARED / "reference" / f"{name}.csv").open() as file:
+    with (SHARED / "reference" / f"{name}.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 

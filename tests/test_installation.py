@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from tests.support import ROOT, ewmcp
+from tests.support import ROOT, ewmcp, needs_posix
 
 EXAMPLE = ROOT / "instances" / "example_a.clq"
 NOTICE = "compiling kernels"
@@ -72,6 +72,7 @@ def test_mypy_sees_the_signatures_in_the_wheel(site, tmp_path):
     assert found == marked, done.stdout + done.stderr
 
 
+@needs_posix
 def test_a_read_only_wheel_compiles_once_into_the_users_cache(site, tmp_path):
     assert (site / "ewmcp_scip" / "studies" / "known_optima.csv").exists()
     solve = "solve", EXAMPLE, "--threads", 2
@@ -85,6 +86,7 @@ def test_a_read_only_wheel_compiles_once_into_the_users_cache(site, tmp_path):
     assert (json.loads(stopped.stdout)["status"], stopped.stderr) == ("time_limit", "")
 
 
+@needs_posix
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is no git checkout")
 def test_an_install_from_git_works_with_no_writable_folder_at_all(tmp_path):
     install(f"git+{ROOT.as_uri()}", site := tmp_path / "site")

@@ -19,7 +19,7 @@ def test_a_stored_clique_has_its_weight(path):
 
 
 def test_the_table_shows_the_stored_figures():
-    page = (ROOT / "docs" / "measurements" / "records.md").read_text()
+    page = (ROOT / "docs" / "measurements" / "records.md").read_text("utf-8")
     assert len(RECORDS) == 26
     for path in RECORDS:
         record = json.loads(path.read_text())

@@ -2,9 +2,9 @@
 
 import json
 import os
-import signal
 import socket
 
+import psutil
 import pytest
 
 import ewmcp_scip as ew
@@ -79,7 +79,7 @@ def test_a_worker_that_is_killed_midway_loses_nothing(client):
 
     def kill_one(progress):
         if progress.nodes and victims:
-            os.kill(victims.pop(), signal.SIGKILL)
+            psutil.Process(victims.pop()).kill()
 
     result = ew.solve(instance, scheduler=client, on_progress=kill_one)
     assert not victims

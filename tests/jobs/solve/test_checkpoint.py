@@ -10,7 +10,7 @@ import pytest
 import ewmcp_scip as ew
 from ewmcp_scip.generators import hamming, johnson
 from ewmcp_scip.jobs.solve.checkpoint import _digest
-from tests.support import random_instance, start_ewmcp
+from tests.support import needs_posix, random_instance, start_ewmcp
 
 SAMPLE = Path(__file__).with_name("checkpoint_v1.json")  # Stopped midway through johnson(16, 2, 4).
 
@@ -67,6 +67,7 @@ def test_a_run_killed_at_random_moments_resumes_to_the_same_optimum(long_solve, 
     assert (result.status, result.weight) == ("optimal", optimum)
 
 
+@needs_posix
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_the_state_and_prints_the_answer(long_solve, tmp_path, stop):
     (graph, optimum), path = long_solve, tmp_path / "state.json"
@@ -79,6 +80,7 @@ def test_a_signal_saves_the_state_and_prints_the_answer(long_solve, tmp_path, st
     assert json.loads(path.read_text())["state"]["nodes"] == result["nodes"]
 
 
+@needs_posix
 def test_sigterm_saves_the_state_of_a_job_that_ignores_ctrl_c(long_solve, tmp_path):
     path = tmp_path / "state.json"
     arguments = "solve", long_solve[0], "--checkpoint", path, "--threads", 1, "--json"
