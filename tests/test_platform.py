@@ -1,4 +1,4 @@
-"""A short set of solves, one for each native library and kind of kernel. `.ci/platforms` runs it.
+"""A short set of solves, which `.ci/platforms` runs on other platforms and Pythons.
 
 It starts no process, since an emulator may not be able to.
 """
