@@ -70,6 +70,7 @@ nav:
   - Reference:
       - reference/formats.md
       - reference/limits.md
+      - reference/platforms.md
       - reference/plugin-support.md
       - reference/model-files.md
       - reference/stored-files.md
