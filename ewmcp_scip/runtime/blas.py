@@ -1,6 +1,5 @@
 """Limits on the threads of BLAS, which spin between calls and so slow down a busy machine."""
 
-import ctypes
 import os
 import sys
 import threading
@@ -67,7 +66,9 @@ def _accelerate_limited(threads: int) -> Iterator[None]:
         library.BLASSetThreading(before)
 
 
-def _accelerate() -> ctypes.CDLL | None:
+def _accelerate() -> Any:
+    import ctypes  # Not at the top, which `ewmcp --help` runs.
+
     with suppress(OSError):
         library = ctypes.CDLL(_ACCELERATE)
         if hasattr(library, "BLASSetThreading"):  # From macOS 15 on.
