@@ -13,15 +13,17 @@ from ewmcp_scip.formulations.independent_sets import cuts_name
 from ewmcp_scip.formulations.rules import add_rules
 from ewmcp_scip.formulations.submitting import submit
 from ewmcp_scip.instance import Instance, all_rules
+from ewmcp_scip.plugins.analysis.late_changes import PresolvedProblem
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.analysis.links import Links
 from ewmcp_scip.plugins.callbacks.plugin import Plugin
 from ewmcp_scip.plugins.lineup import Lineup, may_race
 from ewmcp_scip.plugins.member import Member
-from ewmcp_scip.plugins.race.referee import ModelRace, Referee
+from ewmcp_scip.plugins.race.referee import ModelRace, Referee, seeks_optimum
 from ewmcp_scip.plugins.race.schedule import Runner
 from ewmcp_scip.plugins.race.turns import RivalTurn
 from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.scip.native import is_stopped
 from ewmcp_scip.plugins.scip.private import complete
 from ewmcp_scip.plugins.scip.tuning import Tuning, plugin_kinds
 from ewmcp_scip.plugins.solving.cliques import CliqueModel
@@ -29,9 +31,18 @@ from ewmcp_scip.plugins.solving.mode import suits_search_mode
 from ewmcp_scip.plugins.solving.state import Solving
 from ewmcp_scip.plugins.warm_up import warm_up
 
-_EVENTS = SCIP_EVENTTYPE.NODEFOCUSED | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.BESTSOLFOUND
+_EVENTS = (
+    SCIP_EVENTTYPE.VARADDED
+    | SCIP_EVENTTYPE.PRESOLVEROUND
+    | SCIP_EVENTTYPE.NODEFOCUSED
+    | SCIP_EVENTTYPE.LPSOLVED
+    | SCIP_EVENTTYPE.NODESOLVED
+    | SCIP_EVENTTYPE.BESTSOLFOUND
+)
+_BETWEEN_STEPS = SCIP_EVENTTYPE.PRESOLVEROUND | SCIP_EVENTTYPE.LPSOLVED | SCIP_EVENTTYPE.NODESOLVED
 _TUNING, _REFEREE = "ewmcp_tuning", "ewmcp_referee"
 _CHANGED = "a variable or row that defines the clique has since been changed or deleted"
+_LOOSENED = "the objective has grown, or a row was loosened, since the solve began"
 
 
 class Session(Eventhdlr):
@@ -46,11 +57,17 @@ class Session(Eventhdlr):
         self.names = {_TUNING, _REFEREE}  # Of our plugins in SCIP, which outlive their problem.
         self.referee = Referee(self.guard)
         self.referee.before_presolve = self._submit_starts
+        self.referee.after_presolve = self._note_presolved
         self.runners: list[Runner] = []  # Of the latest solve's race.
         self.is_ours = False  # No user can change the model during a solve.
         self._is_twin = False
         self._numbers = itertools.count(1)
         self._solving: Solving | None = None
+        self._theirs: set[str] = set()  # The kinds of the user's own plugins.
+        self._obstacle = ""  # Why no plugin can help this solve.
+        self._readings: dict[bool, LinearModel] = {}  # Of the model, by whether for hidden cliques.
+        self._is_planned = False
+        self._presolved: PresolvedProblem | None = None  # If the program may change it.
 
     @classmethod
     def of(cls, model: Model) -> "Session":
@@ -128,19 +145,24 @@ class Session(Eventhdlr):
             self._solving.objective_map = None
 
     def eventexit(self) -> None:
-        if self.referee.race is not None:
-            self.referee.race.end()
-        self._solving = self.referee.race = None
+        self.referee.end_race()
+        self._solving, self._readings, self._presolved = None, {}, None
         for member in self.members:
             member.end_solve()
         self.tuning.end_solve()
 
     def eventexec(self, event: Any) -> None:
         model, kind = self.model, event.getType()
+        if kind == SCIP_EVENTTYPE.VARADDED:  # SCIP's own new variables are not in the objective.
+            if event.getVar().getObj() and not self._obstacle:
+                self.guard.call(lambda: self._plan(_LOOSENED), None)
+            return
+        if kind & _BETWEEN_STEPS:
+            self.referee.hand_over()
         if model.getStage() != SCIP_STAGE.SOLVING:
             return
         if kind == SCIP_EVENTTYPE.NODEFOCUSED:
-            self.guard.call(self.tuning.enter_node, None)
+            self.guard.call(self._enter_node, None)
             return
         is_last = False
         if kind & SCIP_EVENTTYPE.NODESOLVED:
@@ -155,18 +177,52 @@ class Session(Eventhdlr):
 
     def _begin(self) -> None:
         self.forget_freed()
-        self.runners = []
         for member in self.members:
             member.unmark_transformed(self.model)
             if handler := member.formulation.handler:
                 handler.check_variables()
-        needed = any(member.plugins or member.formulation.separator for member in self.members)
-        obstacle = self._read_model() if needed else ""
+        self._obstacle, self._readings, self._is_planned = "", {}, False
+        if any(member.plugins or member.formulation.separator for member in self.members):
+            self._obstacle = self._lasting_obstacle()
+            for is_hidden in {member.is_hidden for member in self.members if not self._obstacle}:
+                self._readings[is_hidden] = LinearModel.read(self.model, products=is_hidden)
+        if self._is_twin or seeks_optimum(self.model):
+            self._plan()
+        else:
+            self._share_out()
+
+    def _note_presolved(self) -> None:
+        """If SCIP returns to the program now, the plan must wait for what that does next."""
+        model = self.model
+        if self._readings and not self._is_twin and (is_stopped(model) or not seeks_optimum(model)):
+            self._presolved = self._presolved or PresolvedProblem(model)
+
+    def _enter_node(self) -> None:
+        model, presolved, self._presolved = self.model, self._presolved, None
+        if not self._obstacle and model.getParam("constraints/countsols/active"):
+            self._plan("counting needs every solution, not only the best")
+        elif presolved is not None or not self._is_planned:
+            if late := presolved.new_constraints() if presolved else []:
+                self._readings = {k: r.with_late(model, late) for k, r in self._readings.items()}
+            self._plan(_LOOSENED if late is None else "")
+        self.tuning.enter_node()
+
+    def _plan(self, obstacle: str = "") -> None:
+        """Choose the mode and the rivals, in place of any earlier choice."""
+        self.referee.end_race()
+        self.tuning.restore_all()
+        self._solving, self._is_planned = None, True
+        self._obstacle = self._obstacle or obstacle
+        if self._readings and not self._obstacle:
+            self._obstacle = self._prepare()
+        self._share_out()
+
+    def _share_out(self) -> None:
+        self.runners = self.referee.race.schedule.runners if self.referee.race else []
         parts = iter(self._solving.clique_model.parts if self._solving else ())
         for member in self.members:
-            member.begin_solve(
-                self._solving, None if member.is_hidden else next(parts, None), obstacle
-            )
+            part = None if member.is_hidden else next(parts, None)
+            member.begin_solve(self._solving, part, self._obstacle)
 
     def _submit_starts(self) -> None:
         if any(member.start is not None for member in self.members):
@@ -176,26 +232,27 @@ class Session(Eventhdlr):
             if values := complete(self.model, fixed, original=True):
                 submit(self.model, values)
 
-    def _read_model(self) -> str:
-        """Prepare the solve, or say why no plugin can help."""
+    def _lasting_obstacle(self) -> str:
         model = self.model
-        theirs = plugin_kinds(model, self.names)
+        theirs = self._theirs = plugin_kinds(model, self.names)
         if theirs & {"pricers", "benders"} or model.getParam("constraints/benders/active"):
             return "pricing or Benders decomposition adds to the objective during the solve"
         if model.isReoptEnabled() or model.isExact():
             return "reoptimisation and exact solving are not supported"
-        if model.getParam("constraints/countsols/active"):
-            return "counting needs every solution, not only the best"
+        return ""
+
+    def _prepare(self) -> str:
+        """Prepare the solve, or say why no plugin can help."""
         hidden = [member for member in self.members if member.is_hidden]
         if members := [member for member in self.members if not member.is_hidden]:
-            linear = LinearModel.read(model)
+            linear = self._readings[False]
             cliques = [Links(linear, member.formulation) for member in members]
             if not all(links.intact for links in cliques):
                 return _CHANGED
             if any(member.plugins for member in members):
-                self._prepare_plugins(CliqueModel(linear, cliques, model.feastol()), theirs)
+                self._prepare_plugins(CliqueModel(linear, cliques, self.model.feastol()))
         if hidden:
-            linear = LinearModel.read(model, products=True)
+            linear = self._readings[True]
             x = linear.columns(v for member in hidden for v in member.formulation.x)
             if (x < 0).any() or not linear.binary(x).all():
                 return _CHANGED
@@ -203,7 +260,7 @@ class Session(Eventhdlr):
             self._start_race(linear)
         return ""
 
-    def _prepare_plugins(self, clique_model: CliqueModel, theirs: set[str]) -> None:
+    def _prepare_plugins(self, clique_model: CliqueModel) -> None:
         """Where a twin takes the other mode, this solve keeps purely to one."""
         linear, members = clique_model.linear, self.members
         has_hidden = any(member.is_hidden for member in members)
@@ -214,7 +271,7 @@ class Session(Eventhdlr):
             or suits_search_mode(clique_model)
         )
         if not has_hidden:
-            self._tune(search_mode, clique_model, theirs)
+            self._tune(search_mode, clique_model)
         if search_mode or not has_twin or any(m.formulation.handler for m in members):
             self._solving = Solving(self.model, clique_model, self.tuning, search_mode)
             self._solving.is_decided = self.referee.is_decided
@@ -224,7 +281,6 @@ class Session(Eventhdlr):
         lineup = Lineup(turn, linear, self.members, self._solving)
         if schedule := lineup.schedule(is_linear, self._add_to_twin):
             self.referee.race = ModelRace(turn, linear, schedule, self.is_ours)
-            self.runners = schedule.runners
             tunes = is_linear and not linear.linearized and all(m.tune for m in self.members)
             has_teams = len(self.members) > 1
             self.referee.on_cutoff_in_presolve = (
@@ -237,8 +293,9 @@ class Session(Eventhdlr):
         session._is_twin = True
         return session.add(graph, "compact", plugins).formulation
 
-    def _tune(self, search_mode: bool, clique_model: CliqueModel, theirs: set[str]) -> None:
+    def _tune(self, search_mode: bool, clique_model: CliqueModel) -> None:
         linear, cliques = clique_model.linear, [part.links for part in clique_model.parts]
+        theirs = self._theirs
         # A user's own handler, separator or branching rule may well count on the LP.
         count_on_lp = theirs & {"constraints", "separating", "branching"}
         only_rows = linear.other_kinds <= self.names and not count_on_lp

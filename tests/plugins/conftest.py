@@ -1,7 +1,6 @@
 import pytest
 
 from ewmcp_scip.plugins.race import schedule
-from ewmcp_scip.plugins.solving import state
 
 FOREVER = 1e6
 
@@ -18,4 +17,3 @@ def untimed(monkeypatch):
         return runners[0 if schedule._HEAD_START > 0 else -1], FOREVER
 
     monkeypatch.setattr(schedule.Schedule, "next_turn", next_turn)
-    monkeypatch.setattr(state.Solving, "_completion_seconds", lambda self: self.seconds_left)

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from ewmcp_scip.formulations.formulation import is_binary
 from ewmcp_scip.formulations.sealing import is_marker
-from ewmcp_scip.plugins.scip.quadratics import Monomial, read_quadratics
+from ewmcp_scip.plugins.scip.quadratics import quadratic_terms
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
 _LARGEST_M = 1e5
@@ -60,6 +60,22 @@ class LinearModel:
             sign,
             sign * np.array([v.getObj() for v in variables] + zeros),
             sign * model.getObjoffset(),
+        )
+
+    def with_late(self, model: Model, constraints: list[Constraint]) -> "LinearModel":
+        """With these constraints of the transformed problem too."""
+        column_of = {model.getTransformedVar(v).ptr(): k for k, v in enumerate(self.variables)}
+        reader = _Reader(model, self.variables, column_of, takes_products=False)
+        reader.read(constraints)
+        matrix, sides, sources, is_whole, others = reader.rows()
+        matrix.resize(len(sides), len(self.gains))
+        return replace(
+            self,
+            matrix=vstack([self.matrix, matrix], format="csr"),
+            sides=np.append(self.sides, sides),
+            sources=np.append(self.sources, sources + self.sources.max(initial=0) + 1),
+            is_whole_model=self.is_whole_model and is_whole,
+            other_kinds=self.other_kinds | others,
         )
 
     def columns(self, variables: Iterable[Variable]) -> Ints:
@@ -147,7 +163,7 @@ class _Reader:
         start = 0
         for place in np.flatnonzero(~is_row).tolist():
             self._read_rows(constraints[start:place])
-            self._read_other(place, constraints[place], self.takes_products and binds[place])
+            self._read_other(constraints[place], self.takes_products and binds[place])
             start = place + 1
         self._read_rows(constraints[start:])
 
@@ -174,13 +190,13 @@ class _Reader:
         self._lower += map(model.getLhs, rows)
         self._upper += map(model.getRhs, rows)
 
-    def _read_other(self, place: int, constraint: Constraint, may_restate: bool) -> None:
+    def _read_other(self, constraint: Constraint, may_restate: bool) -> None:
         if not is_marker(constraint):
             kind, is_read = constraint.getConshdlrName(), False
             if may_restate and kind == "indicator":
                 self._add_big_m(constraint)
             elif may_restate:
-                is_read = self._linearize(place, constraint)
+                is_read = self._linearize(constraint)
             (self.linearized if is_read else self.others).add(kind)
 
     def _look_up(self, variables: Iterable[Variable]) -> list[int]:
@@ -198,25 +214,23 @@ class _Reader:
             self._add([result, operand], [1.0, -1.0], -np.inf, 0.0)
         self._add([result, *operands], [-1.0] + [1.0] * len(operands), -np.inf, len(operands) - 1)
 
-    @cached_property
-    def _quadratics(self) -> dict[int, list[Monomial]]:
-        return read_quadratics(self.model)
-
-    def _linearize(self, place: int, row: Constraint) -> bool:
+    def _linearize(self, row: Constraint) -> bool:
         """Whether it is an AND, or is quadratic in binaries alone."""
         model = self.model
         if row.getConshdlrName() == "and":
             result, *operands = self._look_up([model.getResultantAnd(row), *model.getVarsAnd(row)])
             self._add_conjunction(result, operands)
             return True
-        if not row.isNonlinear() or (terms := self._quadratics.get(place)) is None:
+        if not row.isNonlinear() or (monomials := quadratic_terms(row)) is None:
             return False
+        terms = [(c, [self.column_of.get(v, -1) for v in each]) for c, each in monomials if each]
         factors = {column for _, columns in terms if len(columns) > 1 for column in columns}
-        if not all(is_binary(self.variables[column]) for column in factors):
+        if not all(column >= 0 and is_binary(self.variables[column]) for column in factors):
             return False
         columns = [self._product(min(each), max(each)) for _, each in terms]
-        values = [coefficient for coefficient, _ in terms]
-        self._add(columns, values, model.getLhs(row), model.getRhs(row))
+        constant = sum(coefficient for coefficient, each in monomials if not each)
+        sides = with_infinities(model, np.array([model.getLhs(row), model.getRhs(row)])) - constant
+        self._add(columns, [coefficient for coefficient, _ in terms], *sides)
         return True
 
     def _add_big_m(self, indicator: Constraint) -> None:

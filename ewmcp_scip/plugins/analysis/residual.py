@@ -8,7 +8,9 @@ from pyscipopt import SCIP_PARAMSETTING, Constraint, Model, Variable
 
 from ewmcp_scip.formulations.formulation import linear as linear_sum
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel, least_activity
+from ewmcp_scip.plugins.scip.private import optimize_until
 from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.clock import Clock
 
 
 class Completion(NamedTuple):
@@ -29,18 +31,18 @@ class Residual:
         self._clique_part.eliminate_zeros()
         self._single = np.diff(self._matrix.indptr) == 1
 
-    def complete(self, values: Floats, seconds: float) -> Completion:
+    def complete(self, values: Floats, clock: Clock) -> Completion:
         """The best other variables for these values of the cliques' columns."""
         gains = self._linear.gains[self._others]
-        return self._solve(self._sides - self._clique_part @ values, gains, seconds)
+        return self._solve(self._sides - self._clique_part @ values, gains, clock)
 
-    def ceiling(self, gains: Floats, seconds: float) -> float:
+    def ceiling(self, gains: Floats, clock: Clock) -> float:
         """A bound on these gains of the other variables, whatever the cliques are."""
         bounds = np.concatenate([self._linear.lower, self._linear.upper])
         least = least_activity(self._clique_part) @ bounds
-        return self._solve(self._sides - least, gains, seconds).bound
+        return self._solve(self._sides - least, gains, clock).bound
 
-    def _solve(self, sides: Floats, gains: Floats, seconds: float) -> Completion:
+    def _solve(self, sides: Floats, gains: Floats, clock: Clock) -> Completion:
         loose_lower, loose_upper = self._bounds(sides + self._tolerances)
         integer = self._linear.integer[self._others]
         loose_lower = np.where(integer, np.ceil(loose_lower), loose_lower)
@@ -52,7 +54,7 @@ class Residual:
         lower, upper = np.minimum(lower, loose_upper), np.maximum(upper, loose_lower)
         upper = np.maximum(lower, upper)
         if not self._single.all():
-            return self._solve_mip(sides[~self._single], gains, lower, upper, seconds)
+            return self._solve_mip(sides[~self._single], gains, lower, upper, clock)
         values = np.select([gains > 0, gains < 0], [upper, lower], np.clip(0, lower, upper))
         if not np.isfinite(values).all():
             return Completion(None, np.inf)
@@ -84,7 +86,7 @@ class Residual:
         return mip, variables, rows
 
     def _solve_mip(
-        self, sides: Floats, gains: Floats, lower: Floats, upper: Floats, seconds: float
+        self, sides: Floats, gains: Floats, lower: Floats, upper: Floats, clock: Clock
     ) -> Completion:
         mip, variables, rows = self._mip
         limit = mip.infinity()
@@ -96,8 +98,7 @@ class Residual:
         for row, side in zip(rows, sides.tolist(), strict=True):
             mip.chgRhs(row, min(side, limit))
         mip.setObjective(linear_sum(variables, gains.tolist()), "maximize")
-        mip.setParam("limits/time", min(seconds, limit))
-        mip.optimize()
+        optimize_until(mip, clock)
         if mip.getStatus() == "infeasible":
             return Completion(None, -np.inf)
         if mip.getStatus() in ("unbounded", "inforunbd"):

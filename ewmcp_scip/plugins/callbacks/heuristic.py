@@ -3,6 +3,7 @@
 from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT, Heur, Model
 
 from ewmcp_scip.plugins.callbacks.plugin import CallbackResult, Plugin
+from ewmcp_scip.plugins.scip.native import is_stopped
 from ewmcp_scip.plugins.solving.cliques import Part
 from ewmcp_scip.plugins.solving.state import Solving
 
@@ -41,7 +42,7 @@ class Heuristic(Plugin, Heur):
         before = self.statistics.solutions
         # Where the objective is a row for the local search, each incumbent makes it tighter.
         rounds = 1 if part.main.form.is_objective else _MAX_ROUNDS
-        while rounds and self._round(solving, part) and solving.seconds_left:
+        while rounds and self._round(solving, part) and not is_stopped(self.model):
             rounds -= 1
         found = self.statistics.solutions > before
         self._pause *= 1 if found else _BACK_OFF

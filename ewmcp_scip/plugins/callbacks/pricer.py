@@ -1,7 +1,6 @@
 """A SCIP pricer whose columns are the maximal independent sets of a graph."""
 
 from collections.abc import Callable, Hashable, Mapping
-from contextlib import AbstractContextManager
 from typing import Any, Unpack
 
 import numpy as np
@@ -9,6 +8,7 @@ from pyscipopt import SCIP_RESULT, SCIP_STAGE, Pricer
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
+from ewmcp_scip.plugins.scip.clocks import CallbackClock
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.pricing import Oracle
 from ewmcp_scip.runtime.arrays import Ints
@@ -19,6 +19,10 @@ _NAME = "independent_sets"
 
 # A column must beat SCIP's dual tolerance, or the LP would ignore it and it would come back.
 _MARGIN = 2
+
+
+class _PricingClock(CallbackClock, Watch):
+    """It expires with the solve, and at Ctrl-C even if SCIP does not catch that."""
 
 
 class IndependentSetPricer(Pricer):
@@ -125,7 +129,7 @@ class IndependentSetPricer(Pricer):
     def _improving_sets(self) -> list[Ints] | None:
         x = np.array([self.model.getDualsolLinear(row) for row in self._rows])
         floor = 1 + _MARGIN * self.model.getParam("numerics/dualfeastol")
-        with self._clock() as clock:
+        with _PricingClock(self.model) as clock:
             sets = self._oracle.easy_sets(x, floor, clock)
             found = sets or self._oracle.hard_sets(x, floor, clock)
             return None if clock.expired else found
@@ -134,9 +138,6 @@ class IndependentSetPricer(Pricer):
         """Any set with a vertex that the proof of infeasibility uses breaks that proof."""
         ray = np.array([self.model.getDualfarkasLinear(row) for row in self._rows])
         return self._oracle.easy_sets(2.0 * (ray > self.model.epsilon()), 1, Clock())
-
-    def _clock(self) -> AbstractContextManager[Clock]:
-        return Watch(max(0.0, self.model.getParam("limits/time") - self.model.getSolvingTime()))
 
     def _add_columns(self, sets: list[Ints] | None) -> bool:
         """Returns whether pricing had come to an end."""

@@ -15,6 +15,7 @@ from ewmcp_scip.generators import random_graph
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.plugins.callbacks.plugin import UNBOUNDED, CallbackResult, Plugin
 from ewmcp_scip.plugins.node.subproblem import DENSE_RULES, Subproblem
+from ewmcp_scip.plugins.scip.clocks import CallbackClock
 from ewmcp_scip.plugins.solving.cliques import Part
 from ewmcp_scip.plugins.solving.state import Solving
 from ewmcp_scip.runtime.clock import Clock
@@ -130,10 +131,10 @@ class Relaxator(Plugin, Relax):
         if self._is_default and dense and "search" in self.team:
             return min(bounds)  # The search works out those bounds itself, and tells SCIP.
         for name in dense:
-            clock = Clock(min(max(seconds, _DENSE_SECONDS), solving.seconds_left))
+            clock = CallbackClock(self.model, max(seconds, _DENSE_SECONDS))
             bounds.append(root_bound(graph, name, case.search_rows(), clock))
         if "hybrid" in names:
-            bounds.append(hybrid(graph, clock=Clock(min(seconds, solving.seconds_left))))
+            bounds.append(hybrid(graph, clock=CallbackClock(self.model, seconds)))
         return min(bounds, default=np.inf)
 
 

@@ -13,11 +13,11 @@ from ewmcp_scip.plugins.analysis.side_rows import Domain
 from ewmcp_scip.plugins.callbacks.plugin import UNBOUNDED, CallbackResult, Plugin
 from ewmcp_scip.plugins.node.objective import NodeObjective
 from ewmcp_scip.plugins.node.subproblem import Subproblem
+from ewmcp_scip.plugins.scip.clocks import CallbackClock
 from ewmcp_scip.plugins.solving.branching_hint import hint_against
 from ewmcp_scip.plugins.solving.cliques import Part
 from ewmcp_scip.plugins.solving.state import Solving, margin
 from ewmcp_scip.runtime.arrays import Ints
-from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.cores import available_cores
 from ewmcp_scip.search import Search
 
@@ -137,8 +137,7 @@ class SubtreeSearch(Plugin, Relax):
         return submission.improved
 
     def _run_slice(self, solving: Solving, part: Part, search: Search) -> None:
-        allowed = min(_SLICE_SECONDS, solving.seconds_left, self.seconds_allowed(solving, part))
-        clock = Clock(max(0.0, allowed))
+        clock = CallbackClock(self.model, min(_SLICE_SECONDS, self.seconds_allowed(solving, part)))
         search.run(nodes=max(_FIRST_SLICE, search.nodes), stop=lambda: clock.expired)
 
     def _threads(self, solving: Solving) -> int:

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel, entry_rows, row_sums
 from ewmcp_scip.plugins.finding.products import Products
-from ewmcp_scip.runtime.arrays import Bools, Ints
+from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
 _MAX_CLIQUES = 32
 _SMALLEST_TEAM = 4
@@ -29,12 +29,22 @@ class Conflicts:
         self._pairs = _symmetric(apart.tails, apart.heads, count)
         self._members = csr_array(matrix[np.flatnonzero(self.rows)], dtype=bool).tocsc()
 
-    def of(self, columns: Ints) -> csr_array:
-        """These columns by all columns. A column may be in conflict with itself."""
-        return csr_array(self._members[:, columns].T @ self._members + self._pairs[columns])
+    def count_with(self, columns: Ints) -> Floats:
+        """For each column, its conflicts with these. One that several rows state counts for each.
+
+        A row of k columns has k(k - 1)/2 conflicts, so they are counted and never listed.
+        """
+        chosen = np.bincount(columns, minlength=self._pairs.shape[0]).astype(float)
+        own_rows = chosen * np.diff(self._members.indptr)
+        return (self._members @ chosen) @ self._members - own_rows + self._pairs @ chosen
+
+    def entries(self, columns: Ints) -> int:
+        """How many coefficients of the model state the conflicts of these columns."""
+        return int(self._members[:, columns].nnz + self._pairs[columns].nnz)
 
     def among(self, columns: Ints) -> Bools:
-        apart = self.of(columns)[:, columns].toarray()
+        members = self._members[:, columns]
+        apart = (members.T @ members + self._pairs[columns][:, columns]).toarray()
         np.fill_diagonal(apart, False)
         return apart
 
@@ -49,15 +59,17 @@ def find_groups(products: Products, conflicts: Conflicts, free: Bools) -> list[I
     piece_of = connected_components(ties, directed=False)[1]
     sizes, free = np.bincount(piece_of), free.copy()
     free[products.y] = False
-    groups: list[Ints] = []
+    groups, is_open = list[Ints](), np.bincount(piece_of, free) > 0
     for piece in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)].tolist():
-        seed = np.flatnonzero(free & (piece_of == piece))
-        if len(seed) and len(groups) < _MAX_CLIQUES:
-            excluded = np.bincount(piece_of, conflicts.of(seed).sum(axis=0) * free)
+        if len(groups) == _MAX_CLIQUES:
+            break
+        if is_open[piece]:
+            seed = np.flatnonzero(free & (piece_of == piece))
+            excluded = np.bincount(piece_of, conflicts.count_with(seed).clip(0, len(seed)) * free)
             joins = 2 * excluded > sizes * len(seed)
             joins[piece] = True
             groups.append(np.flatnonzero(free & joins[piece_of]))
-            free[groups[-1]] = False
+            free[groups[-1]] = is_open[joins] = False
     groups = _pooled(groups, conflicts, np.flatnonzero(free & (sizes[piece_of] > 1)))
     return [group for group in groups if _is_worth_a_graph(group, ties, conflicts)]
 
@@ -67,13 +79,13 @@ def _pooled(groups: list[Ints], conflicts: Conflicts, rest: Ints) -> list[Ints]:
     copies, kept, scraps = Counter(map(len, groups)), list[Ints](), list[Ints]()
     for group in groups:
         is_team = len(group) >= _SMALLEST_TEAM and copies[len(group)] > 1
-        has_conflict = (conflicts.of(group)[:, group].sum(axis=1) > 1).any()
+        has_conflict = conflicts.count_with(group)[group].any()
         (kept if is_team or has_conflict else scraps).append(group)
     return [*kept, np.sort(np.concatenate([*scraps, rest]))] if scraps else kept
 
 
 def _is_worth_a_graph(group: Ints, ties: csr_array, conflicts: Conflicts) -> bool:
-    typed = ties[group].nnz + conflicts.of(group).nnz
+    typed = ties[group].nnz + conflicts.entries(group)
     return bool(len(group) ** 2 <= 2 * _FEW_PAIRS + _MAX_PAIRS_PER_PRODUCT * typed)
 
 

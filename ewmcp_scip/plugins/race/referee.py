@@ -1,13 +1,25 @@
 """Gives the rivals their turns from inside the user's solve, and passes on what they find."""
 
+from collections.abc import Callable
+
 import numpy as np
-from pyscipopt import SCIP_PRESOLTIMING, SCIP_PROPTIMING, SCIP_RESULT, Model, Presol, Prop
+from pyscipopt import (
+    SCIP_PRESOLTIMING,
+    SCIP_PROPTIMING,
+    SCIP_RESULT,
+    SCIP_STAGE,
+    Model,
+    Presol,
+    Prop,
+)
 
 from ewmcp_scip.formulations.submitting import submit
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.race.schedule import Runner, Schedule
 from ewmcp_scip.plugins.race.turns import RivalTurn, dual_bound, has_lp_bound
+from ewmcp_scip.plugins.scip.clocks import CallbackClock, SolvingTime
 from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.scip.native import is_optimizing, is_stopped, raise_lower_bound
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
 from ewmcp_scip.plugins.scip.private import complete
 from ewmcp_scip.plugins.solving.state import margin
@@ -31,6 +43,7 @@ class ModelRace:
         self._turn, self._linear, self._is_ours = turn, linear, is_ours
         self._told = np.inf  # The best bound that the user's model has been given.
         self._held: list[tuple[float, Floats]] = []  # Solutions that it has not been given.
+        self._time = SolvingTime(self.model)
         self._latest = self._resume = 0.0
         self._gaining = next((v for v in linear.variables if v.getObj()), None)
 
@@ -44,30 +57,35 @@ class ModelRace:
 
     def is_decided(self) -> bool:
         """Let the rivals have what they are owed. Whether the incumbent is then proved optimal."""
-        model, schedule, turn = self.model, self.schedule, self._turn
-        if model.getSolvingTime() < self._resume and not self._is_closed():
+        schedule = self.schedule
+        if self._time.now() < self._resume and not self._is_closed():
             return False
         self._charge(schedule.host)
         self._note_hosts_bound()
-        turn.interrupted = False
         while not self._is_closed() and not self._must_stop():
             runner, seconds = schedule.next_turn(self._latest, self._best)
             if runner is schedule.host:
                 self._resume = self._latest + min(seconds, 0.02)
                 break
-            turn.end = min(self._latest + seconds, model.getParam("limits/time"))
+            self._turn.clock = CallbackClock(self.model, seconds)
             self._run(runner)
             self._charge(runner)
         self._release()
         return self._is_closed()
 
     def tell_bound(self) -> None:
+        """In presolve always: SCIP has no bound there, and may stop without another callback."""
         model, bound = self.model, self.bound
-        if abs(bound) < model.infinity() / 10 and self._may_disturb():
+        in_presolve = model.getStage() == SCIP_STAGE.PRESOLVING
+        if abs(bound) < model.infinity() / 10 and (in_presolve or self._may_disturb()):
             self._told, linear = bound, self._linear
             safe = linear.sign * (bound + margin(abs(bound) + abs(linear.offset)))
-            internal = ObjectiveMap.measure(model, self._gaining).internal(safe)
-            model.updateNodeLowerbound(model.getCurrentNode(), internal)
+            raise_lower_bound(model, ObjectiveMap.measure(model, self._gaining).internal(safe))
+
+    def hand_over(self) -> None:
+        """Give a solve that is stopping the solutions that were held back."""
+        if self._held and is_stopped(self.model):
+            self._release()
 
     def end(self) -> None:
         for runner in self.schedule.runners:
@@ -82,7 +100,7 @@ class ModelRace:
             if values is not None:
                 self._held.append((float(gains @ values[: len(gains)] + offset), values))
             self._release()
-            if self._is_closed() or self._must_stop() or not self._turn.seconds_left:
+            if self._is_closed() or self._must_stop() or self._turn.clock.expired:
                 return
         self.schedule.retire(runner)
 
@@ -95,10 +113,12 @@ class ModelRace:
         return bool(
             schedule.host is not schedule.lp
             or schedule.ours_lead
-            or self._turn.interrupted
+            or is_stopped(model)
             or model.getSolvingTime() > min(_UNDISTURBED_SECONDS, model.getParam("limits/time") / 2)
             or any(model.getParam(f"limits/{name}") >= 0 for name in _COUNTING_LIMITS)
             or model.getParam("limits/gap") + model.getParam("limits/absgap") > 0
+            or min(model.getParam("limits/primal"), model.getParam("limits/dual"))
+            < model.infinity()
         )
 
     def _release(self) -> None:
@@ -126,7 +146,7 @@ class ModelRace:
                 model.trySol(solution, printreason=False)
 
     def _charge(self, runner: Runner) -> None:
-        before, self._latest = self._latest, self.model.getSolvingTime()
+        before, self._latest = self._latest, self._time.now()
         self.schedule.charge(runner, self._latest - before)
 
     def _note_hosts_bound(self) -> None:
@@ -152,14 +172,21 @@ class ModelRace:
         return bool(self.bound - incumbent <= allowed)
 
     def _must_stop(self) -> bool:
-        model = self.model
-        return bool(
-            self._turn.interrupted
-            or model.getSolvingTime() >= model.getParam("limits/time")
-            or 0 <= model.getParam("limits/solutions") <= model.getNLimSolsFound()
-            or 0 <= model.getParam("limits/bestsol") <= model.getNBestSolsFound()
-            or self._is_within_gap()
-        )
+        return is_stopped(self.model) or self._is_within_gap() or self._is_past_dual_limit()
+
+    def _is_past_dual_limit(self) -> bool:
+        limit = self.model.getParam("limits/dual")
+        return bool(limit < self.model.infinity() and self.bound <= self._linear.sign * limit)
+
+
+def seeks_optimum(model: Model) -> bool:
+    """In presolve: whether this call of the user's goes on to the optimum.
+
+    If not, presolve must be SCIP's own, since the program may add rows or count solutions next.
+    """
+    node_limits = model.getParam("limits/nodes"), model.getParam("limits/totalnodes")
+    counts = model.getParam("constraints/countsols/active")
+    return 0 not in node_limits and not counts and is_optimizing(model)
 
 
 class Referee(Prop):
@@ -168,38 +195,54 @@ class Referee(Prop):
     def __init__(self, guard: Guard) -> None:
         self.guard = guard
         self.race: ModelRace | None = None
-        self.before_presolve = self.on_cutoff_in_presolve = lambda: None
+        self.before_presolve = self.after_presolve = self.on_cutoff_in_presolve = lambda: None
 
     def include(self, model: Model, name: str) -> None:
         timing = SCIP_PROPTIMING.BEFORELP | SCIP_PROPTIMING.DURINGLPLOOP
-        what = "lets other methods take turns"
-        model.includeProp(self, name, what, 0, 0, timing, priority=_FIRST, delay=False)
+        what, last = "lets other methods take turns", -_FIRST
+        model.includeProp(self, name, what, last, 0, timing, priority=_FIRST, delay=False)
         model.includePresol(_InPresolve(self), name, what, _FIRST, -1, SCIP_PRESOLTIMING.FAST)
 
     def propinitpre(self) -> None:
         self.guard.call(self.before_presolve, None)
 
+    def propexitpre(self) -> None:
+        self.hand_over()
+        self.guard.call(self.after_presolve, None)
+
     def propexec(self, proptiming: int) -> dict[str, int]:
         model = self.model
         if not self.race or model.inProbing() or model.inRepropagation() or model.getDepth() < 0:
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        return self.judge(at_node=True)
+        return self.judge(self.is_decided)
 
     def propresprop(self, *_: object) -> dict[str, int]:
         return {"result": SCIP_RESULT.DIDNOTFIND}
 
-    def judge(self, at_node: bool) -> dict[str, int]:
-        is_decided = self.guard.call(lambda: self.is_decided(at_node), False)
-        return {"result": SCIP_RESULT.CUTOFF if is_decided else SCIP_RESULT.DIDNOTRUN}
+    def judge(self, is_decided: Callable[[], bool]) -> dict[str, int]:
+        closes = self.guard.call(is_decided, False)
+        return {"result": SCIP_RESULT.CUTOFF if closes else SCIP_RESULT.DIDNOTRUN}
 
-    def is_decided(self, at_node: bool = True) -> bool:
+    def is_decided(self) -> bool:
         if self.race is None:
             return False
-        if not (decided := self.race.is_decided()) and at_node:
+        if not (decided := self.race.is_decided()):
             self.race.tell_bound()
-        if decided and not at_node:
+        return decided
+
+    def is_decided_in_presolve(self) -> bool:
+        if decided := self.race is not None and seeks_optimum(self.model) and self.is_decided():
             self.on_cutoff_in_presolve()
         return decided
+
+    def hand_over(self) -> None:
+        if self.race is not None:
+            self.guard.call(self.race.hand_over, None)
+
+    def end_race(self) -> None:
+        if self.race is not None:
+            self.race.end()
+        self.race = None
 
 
 class _InPresolve(Presol):
@@ -207,4 +250,4 @@ class _InPresolve(Presol):
         self.referee = referee
 
     def presolexec(self, nrounds: int, presoltiming: int) -> dict[str, int]:
-        return self.referee.judge(at_node=False)
+        return self.referee.judge(self.referee.is_decided_in_presolve)

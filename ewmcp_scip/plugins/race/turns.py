@@ -1,7 +1,7 @@
 """A rival is a generator that works until its turn is over, and then reports."""
 
 from collections.abc import Callable, Generator, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,10 @@ from pyscipopt import SCIP_STAGE, Expr, ExprCons, Model, Variable
 
 from ewmcp_scip.formulations.formulation import linear as linear_sum
 from ewmcp_scip.plugins.analysis.linear_model import LinearModel
-from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.plugins.scip.clocks import CallbackClock
+from ewmcp_scip.plugins.scip.private import optimize_until
 from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.clock import Clock
 
 _ROWS_PER_STEP = 500
 
@@ -27,16 +29,11 @@ Rival = Generator[Update, None, None]
 
 @dataclass
 class RivalTurn:
-    """What the rival at work may know. Times are on the clock of the user's model."""
+    """What the rival at work may know."""
 
     host: Model
-    end: float = 0.0
+    clock: Clock = field(default_factory=Clock)  # It expires at the end of the turn.
     incumbent: float = -np.inf  # Or the user's objective limit.
-    interrupted: bool = False
-
-    @property
-    def seconds_left(self) -> float:
-        return max(0.0, self.end - self.host.getSolvingTime())
 
 
 def dual_bound(model: Model, sign: float = 1.0) -> float:
@@ -68,12 +65,10 @@ def solve_in_turns(
         )
         if may_change and (wanted := floor() if floor else turn.incumbent) > max(limit, value):
             model.setObjlimit(limit := wanted)
-        model.setParam("limits/time", model.getSolvingTime() + min(turn.seconds_left, longest))
-        Guard.of(model).optimize(nogil=True)
+        optimize_until(model, CallbackClock(turn.host, min(turn.clock.remaining, longest)))
         status, values = model.getStatus(), None
         if model.getNSols() and model.getNBestSolsFound() > seen:
             seen, (values, value) = model.getNBestSolsFound(), read()
-        turn.interrupted = status == "userinterrupt"
         if status in ("timelimit", "userinterrupt"):
             is_informed = has_lp_bound(model) or longest < np.inf
             yield Update(values, max(limit, dual_bound(model)) if is_informed else np.inf)

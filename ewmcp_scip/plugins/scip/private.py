@@ -1,11 +1,17 @@
 """Private models, which are solved inside a callback of the user's and with any parameters."""
 
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from pyscipopt import Model, Variable
 
 from ewmcp_scip.formulations.sealing import is_marker, unsealed
+from ewmcp_scip.plugins.scip.clocks import CallbackClock
+from ewmcp_scip.plugins.scip.guard import Guard
+from ewmcp_scip.runtime.clock import Clock
+
+_POLL_SECONDS = 0.02
 
 _INHERITED = (
     "numerics/infinity",
@@ -41,6 +47,28 @@ def private_copy(host: Model, original: bool = True) -> Iterator[tuple[Model, li
         yield copy, sorted(copy.getVars(), key=Variable.getIndex)
 
 
+def optimize_until(model: Model, clock: Clock) -> None:
+    """Solve a private model, or go on with it, until the clock expires.
+
+    A thread watches the clock. It lowers the time limit, which SCIP allows in every stage.
+    """
+    has_returned = threading.Event()
+
+    def watch() -> None:
+        while not has_returned.wait(_POLL_SECONDS):
+            if clock.expired:
+                model.setParam("limits/time", 0.0)
+
+    seconds = 0.0 if clock.expired else clock.remaining
+    model.setParam("limits/time", min(model.getSolvingTime() + seconds, model.infinity()))
+    (watcher := threading.Thread(target=watch, daemon=True)).start()
+    try:
+        Guard.of(model).optimize(nogil=True)
+    finally:
+        has_returned.set()
+        watcher.join()
+
+
 def complete(
     host: Model, fixed: Iterable[tuple[Variable, float]], original: bool
 ) -> list[tuple[Variable, float]]:
@@ -50,7 +78,7 @@ def complete(
         for variable, image in zip(variables, images, strict=False):
             if variable.ptr() in values and copy.fixVar(image, values[variable.ptr()])[0]:
                 return []
-        copy.setParams({"limits/nodes": 100, "limits/time": 2 + 0.1 * host.getSolvingTime()})
-        copy.optimizeNogil()
+        copy.setParam("limits/nodes", 100)
+        optimize_until(copy, CallbackClock(host, 2 + 0.1 * host.getSolvingTime()))
         found = copy.getBestSol() if copy.getNSols() else None
         return [(v, found[image]) for v, image in zip(variables, images, strict=False) if found]

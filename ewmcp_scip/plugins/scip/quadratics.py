@@ -1,39 +1,50 @@
-"""Reads quadratic constraints from SCIP's own text format.
+"""Reads a quadratic constraint from SCIP's expression tree, which no parameter changes.
 
 PySCIPOpt's `getTermsQuadratic` drops constants, and takes `exp(x)` in a sum for a variable.
 """
 
-import re
-from pathlib import Path
+from pyscipopt import Constraint
 
-from pyscipopt import Model
+from ewmcp_scip.plugins.scip.native import library
 
-from ewmcp_scip.formulations.sealing import unsealed
-from ewmcp_scip.runtime.scratch import scratch_folder
-
-Monomial = tuple[float, list[int]]  # A coefficient, and its factors as places in `getVars()`.
-
-_NUMBER = r"[\d.]+(?:e[+-]?\d+)?"
-_ROW = re.compile(r"^ *\[nonlinear\] <c(\d+)>: (?:\S+ <= )?(\S+) [<=>]= \S+;$", re.MULTILINE)
-_TERM = re.compile(rf"([+-]?)(?:({_NUMBER})\*)?(?:<x(\d+)>(?:\*<x(\d+)>)?|\(<x(\d+)>\)\^2)")
+Monomial = tuple[float, list[int]]  # A coefficient, and the addresses of up to two variables.
 
 
-def read_quadratics(model: Model) -> dict[int, list[Monomial]]:
-    """The terms of each constraint that is a plain sum of products, by its place in the model."""
-    with scratch_folder() as folder, unsealed():
-        path = Path(folder, "model.cip")
-        model.writeProblem(str(path), genericnames=True, verbose=False)
-        text = path.read_text(errors="replace")
-    return {int(place): _terms(body) for place, body in _ROW.findall(text) if _is_sum(body)}
+def quadratic_terms(constraint: Constraint) -> list[Monomial] | None:
+    """Of a nonlinear constraint. None unless it is a sum of variables, products and squares."""
+    api, terms = library(), list[Monomial]()
+    waiting = [(1.0, api.SCIPgetExprNonlinear(constraint.ptr()))]
+    while waiting:
+        factor, expression = waiting.pop()
+        if _kind(expression) == b"sum":
+            if constant := api.SCIPgetConstantExprSum(expression):
+                terms.append((factor * constant, []))
+            children, coefficients = _children(expression), api.SCIPgetCoefsExprSum(expression)
+            waiting += [(factor * coefficients[k], each) for k, each in enumerate(children)][::-1]
+        elif monomial := _monomial(expression):
+            terms.append((factor * monomial[0], monomial[1]))
+        else:
+            return None
+    return terms
 
 
-def _is_sum(body: str) -> bool:
-    terms = [term[0] for term in _TERM.finditer(body)]
-    return "".join(terms) == body and all(term[0] in "+-" for term in terms[1:])
+def _monomial(expression: int) -> Monomial | None:
+    api, kind = library(), _kind(expression)
+    coefficient, factors = 1.0, [expression]
+    if kind == b"prod":
+        coefficient, factors = api.SCIPgetCoefExprProduct(expression), _children(expression)
+    elif kind == b"pow" and api.SCIPgetExponentExprPow(expression) == 2:
+        factors = 2 * _children(expression)
+    if len(factors) > 2 or any(_kind(each) != b"var" for each in factors):
+        return None
+    return coefficient, [api.SCIPgetVarExprVar(each) for each in factors]
 
 
-def _terms(body: str) -> list[Monomial]:
-    return [
-        (float(sign + (size or "1")), [int(at) for at in (first, second, base, base) if at])
-        for sign, size, first, second, base in _TERM.findall(body)
-    ]
+def _kind(expression: int) -> bytes:
+    api = library()
+    return bytes(api.SCIPexprhdlrGetName(api.SCIPexprGetHdlr(expression)))
+
+
+def _children(expression: int) -> list[int]:
+    api = library()
+    return list(api.SCIPexprGetChildren(expression)[: api.SCIPexprGetNChildren(expression)])

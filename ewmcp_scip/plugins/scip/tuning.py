@@ -12,9 +12,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_PROPTIMING, Constraint, Model, Prop
+from pyscipopt import SCIP_PROPTIMING, SCIP_STAGE, Constraint, Model, Prop
 
 from ewmcp_scip.instance import Instance
+from ewmcp_scip.plugins.scip.native import is_stopped
 
 _HUGE_WEIGHT = 1e7
 _MANY_VARIABLES = 100
@@ -27,6 +28,7 @@ _IN_PRESOLVE: dict[str, Any] = {
 }
 _UNREACHED_DEPTH = 65_521
 _LP = "lp/solvefreq"
+_DUAL_REDUCTIONS = "misc/allowstrongdualreds"
 
 # What makes a node cheap when its LP bound is worthless.
 _IN_TREE: dict[str, Any] = {
@@ -96,6 +98,9 @@ class Tuning(Prop):
         model = self.model
         if not rows or model.getNVars(transformed=False) < _MANY_VARIABLES:
             return
+        # This is a dual reduction, and it must come before presolve.
+        if model.getStage() != SCIP_STAGE.TRANSFORMED or not model.getParam(_DUAL_REDUCTIONS):
+            return
         idle = {row.ptr() for row in rows if row.ptr() and row.isChecked()}  # Some may be deleted.
         linear = [row for row in model.getConss(False) if row.getConshdlrName() == "linear"]
         for row in _in_order_of_deletion(linear, idle):
@@ -112,19 +117,21 @@ class Tuning(Prop):
 
     def drop_lp(self) -> None:
         """Only for a model of linear rows: SCIP's other handlers count on presolve."""
-        wishes = _IN_PRESOLVE | {_LP: -1} | _IN_TREE | _without_heuristics()
+        wishes = {_LP: -1} | _IN_TREE | _without_heuristics()
+        if self.model.getStage() == SCIP_STAGE.TRANSFORMED:
+            wishes = _IN_PRESOLVE | wishes
         self.changes = {name: value for name, value in wishes.items() if self._is_untouched(name)}
         self._wanted = dict(self.changes)
 
     def skip_symmetry(self) -> None:
         """Once presolve is cut off. SCIP would still look for symmetry, which can take seconds."""
-        if self._is_untouched(name := "misc/allowstrongdualreds"):
+        if self._is_untouched(name := _DUAL_REDUCTIONS):
             self.changes[name] = self._wanted[name] = False
             self._apply({name: False})
 
     def propinitpre(self) -> None:
         # SCIP 10 can abort in a restart without presolve.
-        if self.model.getNRuns() == 1 and not self._stops_now():
+        if self.model.getNRuns() == 1 and not is_stopped(self.model):
             self._apply(_IN_PRESOLVE)
 
     def propexitpre(self) -> None:
@@ -145,7 +152,7 @@ class Tuning(Prop):
             self._apply({_LP: _UNREACHED_DEPTH})
             return
         self._restore([_LP])
-        if not self._stops_now():
+        if not is_stopped(self.model):
             self._apply({_LP: -1})
         if model.getParam(_LP) == -1 and model.getParam("lp/disablecutoff") != 1:
             model.constructLP()
@@ -165,9 +172,12 @@ class Tuning(Prop):
         self._in_tree = False
         self._restore(self._wanted)
 
-    def end_solve(self) -> None:
+    def restore_all(self) -> None:
         self.leave_tree()
         self._wanted = {}
+
+    def end_solve(self) -> None:
+        self.restore_all()
         while self._suspended:
             self.model.setCheck(self._suspended.pop(), True)
 
@@ -179,12 +189,6 @@ class Tuning(Prop):
             self.model.getParam(each) == defaults[each]
             for each in (name, switch)
             if each in defaults
-        )
-
-    def _stops_now(self) -> bool:
-        model = self.model
-        return model.getSolvingTime() >= model.getParam("limits/time") or (
-            0 <= model.getParam("limits/solutions") <= model.getNLimSolsFound()
         )
 
     def _apply(self, values: dict[str, Any]) -> None:

@@ -12,11 +12,13 @@ from ewmcp_scip.plugins.analysis.linear_model import with_infinities
 from ewmcp_scip.plugins.analysis.side_rows import Domain
 from ewmcp_scip.plugins.node.objective import NodeObjective
 from ewmcp_scip.plugins.node.subproblem import Subproblem
+from ewmcp_scip.plugins.scip.clocks import CallbackClock
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
 from ewmcp_scip.plugins.scip.tuning import Tuning
 from ewmcp_scip.plugins.solving.cliques import CliqueModel, Part
 from ewmcp_scip.plugins.solving.shared_rows import priced_objective
 from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.search import local_search
 
 _COMPLETION_SECONDS = 1.0
@@ -68,17 +70,13 @@ class Solving:
             if self.search_mode and len(objective.loose) > 1:
                 gains = np.where(objective.priced, 0, objective.gains)[clique_model.first_other :]
                 objective.loose_ceiling = clique_model.residual.ceiling(
-                    gains, self._completion_seconds()
+                    gains, self._completion_clock()
                 )
 
     @property
     def node(self) -> int:
         """Tells the current node from all others of this solve, restarts included."""
         return self.model.getNTotalNodes()
-
-    @property
-    def seconds_left(self) -> float:
-        return max(0.0, self.model.getParam("limits/time") - self.model.getSolvingTime())
 
     def domain(self) -> Domain:
         lower, upper = local_bounds(self.variables)
@@ -157,7 +155,7 @@ class Solving:
             self.model.getNBestSolsFound(),
         )
         values = clique_model.values(cliques)
-        others, gain = clique_model.residual.complete(values, self._completion_seconds())
+        others, gain = clique_model.residual.complete(values, self._completion_clock())
         if others is not None:
             formulations = (part.links.formulation for part in clique_model.parts)
             rest = zip(
@@ -177,8 +175,8 @@ class Solving:
                 found.append((case.base + clique.weight, case.extended(clique.vertices)))
         return [vertices for _, vertices in sorted(found, key=lambda pair: -pair[0])]
 
-    def _completion_seconds(self) -> float:
+    def _completion_clock(self) -> Clock:
         """Little at first, since no rival gets a turn meanwhile."""
         now = self.model.getSolvingTime()
         share = min(_COMPLETION_SECONDS, 0.1 + 0.1 * now) if self.search_mode else 0.03 + 0.02 * now
-        return min(share, self.seconds_left)
+        return CallbackClock(self.model, share)

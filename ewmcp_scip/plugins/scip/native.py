@@ -1,0 +1,101 @@
+"""The functions of SCIP's C API that PySCIPOpt does not wrap, called through ctypes."""
+
+import ctypes
+import sys
+import time
+from ctypes import POINTER, c_char_p, c_double, c_int, c_uint, c_void_p
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pyscipopt import Model, scip
+
+_OKAY = 1
+_WALL_CLOCK = 2  # A value of `timing/clocktype`.
+
+# Seconds within which a running clock of SCIP's surely moves.
+_WALL_TICK, _PROCESSOR_TICK = 1e-4, 0.03
+CLOCK_RESOLUTION = 1.0 if sys.platform == "win32" else 0.0  # There it counts whole seconds.
+
+# The type of the result, and then those of the arguments.
+_SIGNATURES: dict[str, tuple[Any, ...]] = {
+    "SCIPisStopped": (c_uint, c_void_p),
+    "SCIPstartSolvingTime": (c_int, c_void_p),
+    "SCIPstopSolvingTime": (c_int, c_void_p),
+    "SCIPupdateLocalLowerbound": (c_int, c_void_p, c_double),
+    "SCIPgetExprNonlinear": (c_void_p, c_void_p),
+    "SCIPexprGetHdlr": (c_void_p, c_void_p),
+    "SCIPexprhdlrGetName": (c_char_p, c_void_p),
+    "SCIPexprGetNChildren": (c_int, c_void_p),
+    "SCIPexprGetChildren": (POINTER(c_void_p), c_void_p),
+    "SCIPgetCoefsExprSum": (POINTER(c_double), c_void_p),
+    "SCIPgetConstantExprSum": (c_double, c_void_p),
+    "SCIPgetCoefExprProduct": (c_double, c_void_p),
+    "SCIPgetExponentExprPow": (c_double, c_void_p),
+    "SCIPgetVarExprVar": (c_void_p, c_void_p),
+}
+
+
+@cache
+def library() -> ctypes.PyDLL:
+    """The copy of SCIP that PySCIPOpt has loaded. A model's hash is its `SCIP*`."""
+    for path in _library_paths():
+        if hasattr(found := ctypes.PyDLL(path), "SCIPisStopped"):
+            for name, (result, *arguments) in _SIGNATURES.items():
+                function = getattr(found, name)
+                function.restype, function.argtypes = result, arguments
+            return found
+    raise RuntimeError("the plugins need a PySCIPOpt that loads SCIP as a shared library")
+
+
+def _library_paths() -> list[str]:
+    """Windows finds a function only in its own file, and not through a module that imports it."""
+    if sys.platform != "win32":
+        return [scip.__file__]
+    import psutil
+
+    loaded = (each.path for each in psutil.Process().memory_maps())
+    return [path for path in loaded if Path(path).match("*scip*.dll")]
+
+
+def is_stopped(model: Model) -> bool:
+    """Whether SCIP is to return: for `interruptSolve()`, Ctrl-C, or any limit but on nodes."""
+    return bool(library().SCIPisStopped(hash(model)))
+
+
+def raise_lower_bound(model: Model, value: float) -> None:
+    """Of the current node, or in presolve of the whole problem. `value` is in SCIP's own terms."""
+    _require(library().SCIPupdateLocalLowerbound(hash(model), value))
+
+
+def is_optimizing(model: Model) -> bool:
+    """In a callback of presolve: whether the user called `optimize()`, and not `presolve()`.
+
+    SCIP tells no plugin. But it starts its clock once for each, and the presolve within a solve
+    starts it a second time. So only there does the clock still run after it is stopped once.
+    """
+    _require(library().SCIPstopSolvingTime(hash(model)))
+    try:
+        return _clock_runs(model)
+    finally:
+        _require(library().SCIPstartSolvingTime(hash(model)))
+
+
+def _clock_runs(model: Model) -> bool:
+    before, is_wall = model.getSolvingTime(), model.getParam("timing/clocktype") == _WALL_CLOCK
+    if is_wall and CLOCK_RESOLUTION:
+        # Its next tick is too far off. A clock that is stopped once too often shows the date.
+        _require(library().SCIPstopSolvingTime(hash(model)))
+        shows_date = model.getSolvingTime() > before + time.time() / 2
+        _require(library().SCIPstartSolvingTime(hash(model)))
+        return not shows_date
+    now, tick = (time.perf_counter, _WALL_TICK) if is_wall else (time.process_time, _PROCESSOR_TICK)
+    end = now() + tick
+    while model.getSolvingTime() == before and now() < end:
+        pass
+    return bool(model.getSolvingTime() != before)
+
+
+def _require(code: int) -> None:
+    if code != _OKAY:
+        raise RuntimeError(f"SCIP refused a call with code {code}; please report this")
