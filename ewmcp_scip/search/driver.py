@@ -15,6 +15,7 @@ from ewmcp_scip.search.dual_bound import DualBound
 from ewmcp_scip.search.heuristic.local_search import LocalSearch
 from ewmcp_scip.search.parallel.cluster import ClusterSearch
 from ewmcp_scip.search.parallel.threads import SLICE, ParallelSearch
+from ewmcp_scip.search.preprocessing.penalties import Penalties
 from ewmcp_scip.search.preprocessing.prepared import Prepared
 from ewmcp_scip.search.preprocessing.rows import Rows
 from ewmcp_scip.search.pruning import RULES
@@ -22,7 +23,7 @@ from ewmcp_scip.search.pruning.coloring.rule import ColoringRule
 from ewmcp_scip.search.pruning.rule import Rule
 from ewmcp_scip.search.race import TRIAL, Race, rivals_on
 from ewmcp_scip.search.shares import Pace, Shares
-from ewmcp_scip.search.tree.frontier import Frontier, State
+from ewmcp_scip.search.tree.frontier import Frontier, State, still_open
 from ewmcp_scip.search.tree.incumbents import Clique, Incumbents
 from ewmcp_scip.search.tree.worker import LEAST
 
@@ -62,24 +63,15 @@ class Search:
         self._found = lambda members: this.submit(this.problem.order[members].tolist())
         self._floor, self._gap, self._gap_offset = floor, gap, gap_offset
         self._threads, self._client = threads, client
-        self._local_search = LocalSearch(self.problem, seed)
-        self._shares = Shares(
-            self._local_search.first_effort,
-            0.03 if client is None else 0.01,
-            0.04 if self.problem.is_nearly_complete else 0.01,
-            1 if self.problem.is_nearly_complete else 4,
-        )
+        self._seed, self._may_choose = seed, rule is None
         self._top = top
         self._start = state.frontier if state else Frontier(range(instance.n), [])
         self._pace, self._planned = Pace(len(self._start.roots)), 0
         self._other_nodes = state.nodes if state else 0
         self._known = state.bound if state and state.bound is not None else math.inf
-        self._race: Race | None = None
         self._dual_bound: DualBound | None = None
         self._near_misses = 0
-        first = RULES[rule] if rule else RULES[state.rule] if state else ColoringRule
-        self._rivals = rivals_on(self.problem) if first.colors and not rule else []
-        self._use(first(self.problem))
+        self._begin(RULES[rule] if rule else RULES[state.rule] if state else ColoringRule)
         for vertices in [[], *(state.cliques if state else [])]:
             self.submit(vertices)
 
@@ -187,19 +179,59 @@ class Search:
         def over() -> bool:
             return (end is not None and self.nodes >= end) or stop()
 
+        def must_restate() -> bool:
+            return self._too_coarse or self._has_penalties
+
         def tree_may_pause() -> bool:
             self._improve(over)
-            return self.done or over() or self._owed_to_bound() > self._turn or self._too_coarse
+            return self.done or over() or self._owed_to_bound() > self._turn or must_restate()
 
         self._improve(stop)
-        self._choose_rule(over, step)
-        while not self.done and not self._rivals and not over():
-            if self._too_coarse:
-                self._refine_scale()
-            if self._owed_to_bound() > 0:
-                self._tighten_bound(over)
-            if not self.done:
-                self.tree.advance(tree_may_pause, step)
+        while not self.done and not over():
+            if self._has_penalties:
+                self._delete_penalties()
+                self._improve(stop)
+            elif self._rivals:
+                self._choose_rule(lambda: over() or self._has_penalties, step)
+            else:
+                if self._too_coarse:
+                    self._refine_scale()
+                if self._owed_to_bound() > 0:
+                    self._tighten_bound(over)
+                if not self.done:
+                    self.tree.advance(tree_may_pause, step)
+
+    def _begin(self, first: type[Rule]) -> None:
+        """Set up all that depends on the problem's graph."""
+        problem = self.problem
+        self._penalties = Penalties(problem)
+        self._local_search = LocalSearch(problem, self._seed)
+        self._shares = Shares(
+            self._local_search.first_effort,
+            0.03 if self._client is None else 0.01,
+            0.04 if problem.is_nearly_complete else 0.01,
+            1 if problem.is_nearly_complete else 4,
+        )
+        self._race: Race | None = None
+        self._rivals = rivals_on(problem) if first.colors and self._may_choose else []
+        self._use(first(problem))
+
+    @property
+    def _has_penalties(self) -> bool:
+        """A cluster's tree cannot be replaced once its workers have pieces of it."""
+        may_restate = self._client is None or not self.tree.work
+        return may_restate and self._penalties.are_huge(self.incumbents.threshold)
+
+    def _delete_penalties(self) -> None:
+        """Go on with what is left of the tree. One that has not begun may take a new order."""
+        instance, order = self._penalties.deleted(self.incumbents.threshold), self.problem.order
+        self._start = still_open(self.tree.frontier(), instance, order)
+        self._other_nodes = self.nodes
+        if self._dual_bound:
+            self._known = self.bound
+        is_whole = self._start == Frontier(range(instance.n), [])
+        self.problem = Prepared(instance, self.problem.rows, None if is_whole else order)
+        self._begin(type(self.rule))
 
     def _use(self, rule: Rule, tree: ParallelSearch | None = None) -> None:
         """Begin anew under this rule, or go on with its tree of the whole problem."""

@@ -11,6 +11,8 @@ from ewmcp_scip.search import local_search
 _FEW_OTHERS = 8
 _EDGES_PER_OTHER = 20
 _HOPELESS_GAP = 2  # Between the LP's value and a good clique.
+_NEARLY_EXACT = 1.1  # Up to this gap the LP beats even the convex and split bounds.
+_SPARSE = 0.1  # The share of pairs with a weight, up to which the LP can be that good.
 _NOTABLE_SHARE = 1 / 3  # The vertices' total weight over the edges'.
 _LARGE_TREE = 1e8
 _DIVES = 3
@@ -26,6 +28,7 @@ def is_hopeless_for_lp(clique_model: CliqueModel) -> bool:
     """Whether the LP overrates the first clique by more than it and all else are worth.
 
     Or whether the model is a bare size or budget, for which the search has stronger bounds.
+    But on sparse weights the LP is often nearly exact.
     """
     objective, domain = clique_model.parts[0].main, clique_model.original
     if not (_has_few_others(clique_model) and (root := objective.alone(domain))):
@@ -36,12 +39,14 @@ def is_hopeless_for_lp(clique_model: CliqueModel) -> bool:
         return False  # Near a minimum cut, where the LP is exact and local search sticks at 0.
     is_bare = objective.has_edges and not len(clique_model.others) and len(root.sides) <= 2
     is_nearly_linear = np.abs(own).sum() > notable
-    if is_bare and not is_nearly_linear and root.dense_rules():
+    has_better_bound = is_bare and not is_nearly_linear and bool(root.dense_rules())
+    if has_better_bound and np.count_nonzero(graph.weights) > _SPARSE * graph.n**2:
         return True
     clique = local_search(graph, root.search_rows(), effort=0.1)
+    gap = _NEARLY_EXACT if has_better_bound else _HOPELESS_GAP
     loose = objective.loose
     rest = np.abs(objective.gains[loose]) @ (domain.upper - domain.lower)[loose]
-    return bool(clique and _lp_estimate(root) > _HOPELESS_GAP * abs(clique.weight) + rest)
+    return bool(clique and _lp_estimate(root) > gap * abs(clique.weight) + rest)
 
 
 def _has_few_others(clique_model: CliqueModel) -> bool:

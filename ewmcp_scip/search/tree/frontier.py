@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Ints
 
 
@@ -36,3 +39,15 @@ def as_rootless(frontier: Frontier) -> Frontier:
     if roots.start == 0:
         return Frontier(range(0), [Task([], list(roots))] * bool(roots) + tasks)
     return Frontier(range(0), [Task([v], list(range(v))) for v in roots] + tasks)
+
+
+def still_open(frontier: Frontier, instance: Instance, order: Ints) -> Frontier:
+    """The part of a frontier that is left in an instance with fewer edges."""
+    tasks = []
+    for clique, candidates in frontier.tasks:
+        neighbors = [instance.neighbors(order[v]) for v in clique]
+        links = np.bincount(np.concatenate([order[clique], *neighbors]), minlength=instance.n)
+        fits = links[order] == len(clique)
+        if fits[clique].all():
+            tasks.append(Task(clique, [v for v in candidates if fits[v]]))
+    return Frontier(frontier.roots, tasks)
