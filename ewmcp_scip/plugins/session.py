@@ -118,7 +118,7 @@ class Session(Eventhdlr):
 
     def enroll(self, member: Member, plugins: list[Plugin]) -> None:
         member.mark(self.model)
-        for variable in member.formulation.x if plugins else ():
+        for variable in member.formulation.x if plugins and not member.is_hidden else ():
             self.model.markDoNotMultaggrVar(variable)  # SCIP could not branch on it, nor fix it.
         self.members.append(member)
         if member.tune and plugins and member.formulation.y:

@@ -19,7 +19,7 @@ from ewmcp_scip.plugins.race.schedule import Runner, Schedule
 from ewmcp_scip.plugins.race.turns import RivalTurn, dual_bound, has_lp_bound
 from ewmcp_scip.plugins.scip.clocks import CallbackClock, SolvingTime
 from ewmcp_scip.plugins.scip.guard import Guard
-from ewmcp_scip.plugins.scip.native import is_optimizing, is_stopped, raise_lower_bound
+from ewmcp_scip.plugins.scip.native import has_verdict, is_optimizing, is_stopped, raise_lower_bound
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
 from ewmcp_scip.plugins.scip.private import complete
 from ewmcp_scip.plugins.solving.state import margin
@@ -207,8 +207,9 @@ class Referee(Prop):
         self.guard.call(self.before_presolve, None)
 
     def propexitpre(self) -> None:
-        self.hand_over()
-        self.guard.call(self.after_presolve, None)
+        if not has_verdict(self.model):
+            self.hand_over()
+            self.guard.call(self.after_presolve, None)
 
     def propexec(self, proptiming: int) -> dict[str, int]:
         model = self.model

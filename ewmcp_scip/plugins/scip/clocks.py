@@ -1,7 +1,6 @@
 """Time within a solve, for work that SCIP cannot stop by itself."""
 
 import math
-import time
 
 from pyscipopt import Model
 
@@ -27,11 +26,12 @@ class SolvingTime:
 
     def __init__(self, model: Model) -> None:
         self._model, self._seconds = model, 0.0
-        self._theirs, self._ours = model.getSolvingTime(), time.perf_counter()
+        self._clock = Clock()
+        self._theirs, self._ours = model.getSolvingTime(), 0.0
 
     def now(self) -> float:
-        """Seconds since this was made. SCIP's clock stands still between the user's calls."""
-        theirs, ours = self._model.getSolvingTime(), time.perf_counter()
+        """Seconds so far, without compiling. SCIP's clock stands still between the user's calls."""
+        theirs, ours = self._model.getSolvingTime(), self._clock.elapsed
         self._seconds += min(ours - self._ours, theirs - self._theirs + CLOCK_RESOLUTION)
         self._theirs, self._ours = theirs, ours
         return self._seconds

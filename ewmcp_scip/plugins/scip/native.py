@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pyscipopt import Model, scip
+from pyscipopt import SCIP_STAGE, Model, scip
 
 _OKAY = 1
 _WALL_CLOCK = 2  # A value of `timing/clocktype`.
@@ -60,7 +60,15 @@ def _library_paths() -> list[str]:
 
 def is_stopped(model: Model) -> bool:
     """Whether SCIP is to return: for `interruptSolve()`, Ctrl-C, or any limit but on nodes."""
-    return bool(library().SCIPisStopped(hash(model)))
+    if model.getStage() < SCIP_STAGE.PRESOLVING:  # SCIP's own test would ask for a gap too soon.
+        is_late = model.getSolvingTime() >= model.getParam("limits/time")
+        return bool(is_late or 0 <= model.getParam("limits/solutions") <= model.getNLimSolsFound())
+    return has_verdict(model) or bool(library().SCIPisStopped(hash(model)))
+
+
+def has_verdict(model: Model) -> bool:
+    """Then SCIP's own test of its limits would overwrite the status."""
+    return model.getStatus() in ("optimal", "infeasible", "unbounded", "inforunbd")
 
 
 def raise_lower_bound(model: Model, value: float) -> None:
