@@ -22,6 +22,7 @@ from ewmcp_scip.plugins.member import Member
 from ewmcp_scip.plugins.race.referee import ModelRace, Referee, seeks_optimum
 from ewmcp_scip.plugins.race.schedule import Runner
 from ewmcp_scip.plugins.race.turns import RivalTurn
+from ewmcp_scip.plugins.scip.counting import drop_exclusions, is_counting
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.plugins.scip.native import is_stopped
 from ewmcp_scip.plugins.scip.private import complete
@@ -66,7 +67,7 @@ class Session(Eventhdlr):
         self._theirs: set[str] = set()  # The kinds of the user's own plugins.
         self._obstacle = ""  # Why no plugin can help this solve.
         self._readings: dict[bool, LinearModel] = {}  # Of the model, by whether for hidden cliques.
-        self._is_planned = False
+        self._is_planned = self._weights_spoil_count = False
         self._presolved: PresolvedProblem | None = None  # If the program may change it.
 
     @classmethod
@@ -167,6 +168,8 @@ class Session(Eventhdlr):
         is_last = False
         if kind & SCIP_EVENTTYPE.NODESOLVED:
             self.tuning.leave_node_start()
+            if self._weights_spoil_count and is_counting(model):
+                drop_exclusions(model)
             if is_last := not model.getNNodesLeft():
                 self.tuning.leave_tree()
         # After a failure SCIP may finish before it notices the interrupt. It must not.
@@ -182,6 +185,8 @@ class Session(Eventhdlr):
             if handler := member.formulation.handler:
                 handler.check_variables()
         self._obstacle, self._readings, self._is_planned = "", {}, False
+        weights = sum(member.formulation.w is not None for member in self.members)
+        self._weights_spoil_count = 0 < weights == self.model.getNContVars()
         if any(member.plugins or member.formulation.separator for member in self.members):
             self._obstacle = self._lasting_obstacle()
             for is_hidden in {member.is_hidden for member in self.members if not self._obstacle}:
@@ -199,7 +204,7 @@ class Session(Eventhdlr):
 
     def _enter_node(self) -> None:
         model, presolved, self._presolved = self.model, self._presolved, None
-        if not self._obstacle and model.getParam("constraints/countsols/active"):
+        if self._readings and not self._obstacle and is_counting(model):
             self._plan("counting needs every solution, not only the best")
         elif presolved is not None or not self._is_planned:
             if late := presolved.new_constraints() if presolved else []:

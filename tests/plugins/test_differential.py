@@ -1,6 +1,6 @@
 import pytest
 
-from tests.plugins import differential
+from tests.plugins import differential, sequences
 from tests.plugins.differential import Progress, Story
 from tests.plugins.enumerated import KINDS
 from tests.plugins.linear_models import compare
@@ -17,6 +17,16 @@ def test_stories_with_every_kind_of_constraint_agree_with_enumeration(first):
     stories = [Story(seed).tell() for seed in range(first, first + 100)]
     assert set().union(*(story.kinds for story in stories)) == set(KINDS)
     assert {"optimal", "infeasible"} <= {s for story in stories for s in story.statuses}
+
+
+@pytest.mark.parametrize("first", range(0, 200, 100))
+def test_sequences_of_calls_agree_with_enumeration_and_plain_scip(first):
+    steps = {step for seed in range(first, first + 100) for step in sequences.compare(seed)}
+    assert steps >= {*sequences.BEFORE, *sequences.BETWEEN}
+
+
+def test_a_count_of_a_compact_clique_beside_a_general_integer():
+    assert "count" in sequences.compare(605)
 
 
 def test_a_vertex_that_presolve_would_replace_by_a_sum():

@@ -7,7 +7,6 @@ import pytest
 from pyscipopt import Model, quicksum
 
 import ewmcp_scip as ew
-from ewmcp_scip.plugins.solving import shared_rows
 from tests.plugins.enumerated import KINDS, LINEAR, Table, row
 from tests.plugins.helpers import NotBoth, heaviest, optimum, quiet_model
 from tests.support import ROOT, all_cliques, brute_force, random_instance
@@ -94,9 +93,13 @@ def test_rows_with_edges(formulation):
 
 @names("Shared rows")
 @both_forms
-def test_shared_rows(formulation, monkeypatch):
-    monkeypatch.setattr(shared_rows, "_MANY_VARIABLES", 2)
-    assert agree_with_enumeration(formulation, "shared budget")
+def test_shared_rows(formulation):
+    model, clique = heaviest(GRAPH, formulation)
+    profits = range(130, 10, -6)
+    extras = [model.addVar(vtype="B", obj=profit) for profit in profits]
+    model.addCons(3 * quicksum(clique.x.values()) + quicksum(extras) <= 16)
+    cliques = [(weight, 16 - 3 * len(members)) for weight, members in all_cliques(GRAPH)]
+    assert optimum(model) == max(w + sum(profits[:room]) for w, room in cliques if room >= 0)
 
 
 @names("Other variables")

@@ -18,6 +18,7 @@ from ewmcp_scip.plugins.analysis.linear_model import LinearModel
 from ewmcp_scip.plugins.race.schedule import Runner, Schedule
 from ewmcp_scip.plugins.race.turns import RivalTurn, dual_bound, has_lp_bound
 from ewmcp_scip.plugins.scip.clocks import CallbackClock, SolvingTime
+from ewmcp_scip.plugins.scip.counting import is_counting
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.plugins.scip.native import has_verdict, is_optimizing, is_stopped, raise_lower_bound
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
@@ -185,8 +186,7 @@ def seeks_optimum(model: Model) -> bool:
     If not, presolve must be SCIP's own, since the program may add rows or count solutions next.
     """
     node_limits = model.getParam("limits/nodes"), model.getParam("limits/totalnodes")
-    counts = model.getParam("constraints/countsols/active")
-    return 0 not in node_limits and not counts and is_optimizing(model)
+    return 0 not in node_limits and not is_counting(model) and is_optimizing(model)
 
 
 class Referee(Prop):

@@ -79,9 +79,8 @@ def test_a_twins_solution_is_accepted_after_presolve(write, monkeypatch):
     assert (model.getNNodes(), model.getNLPs()) == (1, 0)
 
 
-def test_a_late_row_binds_a_twins_solution(monkeypatch):
+def test_a_late_row_binds_a_twins_solution():
     model, graph = quiet_model(), random_instance(0, 10, 0.7)
-    favor(monkeypatch, "search mode", lambda _: model.getNNodes() == 0)
     model.setObjective((typed := by_hand(model, graph)).weight, "maximize")
     ew.attach(model)
     model.presolve()

@@ -1,18 +1,15 @@
 """The shares of time, on a clock that the test moves."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from pyscipopt import quicksum
 
+import ewmcp_scip as ew
 from ewmcp_scip.plugins.race.schedule import Runner, Schedule
 from tests.plugins.helpers import heaviest
 from tests.plugins.linear_models import dot
 from tests.support import random_instance
-
-
-@pytest.fixture
-def untimed():
-    """These tests are of the real schedule."""
 
 
 def race(our_bound, lp_needs=float("inf"), until=1000):
@@ -45,7 +42,8 @@ def test_a_side_that_is_far_behind_gets_little_time():
 
 
 def is_hopeless(model, clique):
-    model.presolve()
+    model.setParam("limits/time", 0)
+    model.optimize()
     return clique._session.referee.race.schedule._is_hopeless()
 
 
@@ -63,3 +61,13 @@ def test_a_minimum_cut_is_left_to_the_lp():
     costs = 0.9 * graph.weights.sum() / 2 / 60 * np.linspace(0.2, 1.8, 60)
     model.setObjective(clique.weight - dot(costs, clique.x), "maximize")
     assert not is_hopeless(model, clique)
+
+
+@pytest.mark.parametrize(
+    ("graph", "size", "expected"),
+    [(nx.grid_2d_graph(10, 10), 30, False), (nx.gnp_random_graph(100, 0.08, 1), 10, True)],
+)
+def test_a_size_on_sparse_weights_is_left_to_the_lp_if_that_is_nearly_exact(graph, size, expected):
+    model, clique = heaviest(ew.as_instance(graph, missing="zero"))
+    model.addCons(quicksum(clique.x.values()) == size)
+    assert is_hopeless(model, clique) == expected
