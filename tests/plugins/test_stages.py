@@ -76,7 +76,7 @@ def test_the_search_knows_a_late_row(way):
     graph = random_instance(0, 40, 1)
     model, x, _ = written(way, graph)
     without_dual_reductions(model)
-    model.setParam("presolving/maxrounds", 1)
+    model.setParams({"presolving/maxrounds": 1, "heuristics/trivial/freq": -1})
     model.presolve()
     model.addCons(quicksum(x.values()) <= 12)
     model.setParam("limits/nodes", 20)
@@ -186,6 +186,13 @@ def test_an_interrupt_from_a_thread_stops_the_search_and_keeps_its_bound(way):
     thread.join()
     assert model.getStatus() == "userinterrupt"
     assert ew.solve(handle.instance, 0.1, size=40).weight <= model.getDualbound() < 1e9
+
+
+def test_a_bound_stays_valid_under_a_small_infinity():
+    model, handle = hard("found")
+    model.setParams({"numerics/infinity": 1e10, "limits/dual": handle.instance.weights.sum() / 4})
+    model.optimize()
+    assert model.getDualbound() >= ew.solve(handle.instance, 0.1, size=40).weight
 
 
 def test_a_limit_on_the_dual_bound_reaches_a_rival():

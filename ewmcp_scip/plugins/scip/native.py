@@ -1,6 +1,7 @@
 """The functions of SCIP's C API that PySCIPOpt does not wrap, called through ctypes."""
 
 import ctypes
+import os
 import sys
 import time
 from ctypes import POINTER, c_char_p, c_double, c_int, c_uint, c_void_p
@@ -97,11 +98,15 @@ def _clock_runs(model: Model) -> bool:
         shows_date = model.getSolvingTime() > before + time.time() / 2
         _require(library().SCIPstartSolvingTime(hash(model)))
         return not shows_date
-    now, tick = (time.perf_counter, _WALL_TICK) if is_wall else (time.process_time, _PROCESSOR_TICK)
+    now, tick = (time.perf_counter, _WALL_TICK) if is_wall else (_user_time, _PROCESSOR_TICK)
     end = now() + tick
     while model.getSolvingTime() == before and now() < end:
         pass
     return bool(model.getSolvingTime() != before)
+
+
+def _user_time() -> float:
+    return os.times().user
 
 
 def _require(code: int) -> None:

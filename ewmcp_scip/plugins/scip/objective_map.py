@@ -26,7 +26,8 @@ class ObjectiveMap:
         slope = -1.0 if model.getObjectiveSense() == "maximize" else 1.0
         if variable is not None and variable.getObj():
             # A long step, so that the offsets cost the slope no digits.
-            solution[variable] = 2.0**44 / max(abs(variable.getObj()), 1e-5)
+            length = min(2.0**44, model.infinity() / 1e6)
+            solution[variable] = length / max(abs(variable.getObj()), 1e-5)
             if step := model.getSolObjVal(solution) - original:
                 slope = (model.getSolObjVal(solution, False) - internal) / step
         model.freeSol(solution)

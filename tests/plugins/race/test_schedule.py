@@ -65,7 +65,7 @@ def test_a_minimum_cut_is_left_to_the_lp():
 
 @pytest.mark.parametrize(
     ("graph", "size", "expected"),
-    [(nx.grid_2d_graph(10, 10), 30, False), (nx.gnp_random_graph(100, 0.08, 1), 10, True)],
+    [(nx.grid_2d_graph(10, 10), 50, False), (nx.gnp_random_graph(100, 0.08, 1), 10, True)],
 )
 def test_a_size_on_sparse_weights_is_left_to_the_lp_if_that_is_nearly_exact(graph, size, expected):
     model, clique = heaviest(ew.as_instance(graph, missing="zero"))
