@@ -42,6 +42,9 @@ def separate_teams(model, size):
     return [pair for team in teams for pair in itertools.combinations(team, 2)]
 
 
+SHAPES = choice_row, hub_of_a_choice_row, separate_products, separate_teams
+
+
 def build(shape, size):
     model = Model()
     for a, b in shape(model, size):
@@ -70,7 +73,7 @@ def main():
     parser.add_argument("--size", type=int, default=6000)
     size = parser.parse_args().size
     ew.attach(build(separate_teams, 20))  # Loads the kernels.
-    for shape in (choice_row, hub_of_a_choice_row, separate_products, separate_teams):
+    for shape in SHAPES:
         (t0, m0), (t1, m1) = measure(shape, size), measure(shape, 10 * size)
         print(
             f"{shape.__name__:<20} {t0:.3f} s to {t1:.3f} s: {t1 / t0:.1f} times; "

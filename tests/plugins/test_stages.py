@@ -8,6 +8,7 @@ import pytest
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Model, quicksum
 
 import ewmcp_scip as ew
+from benchmarks import attach_scale
 from ewmcp_scip.plugins.scip import native
 from tests.plugins.helpers import heaviest, optimum, quiet_model
 from tests.plugins.linear_models import by_hand, by_products
@@ -202,26 +203,6 @@ def test_a_limit_on_the_dual_bound_reaches_a_rival():
     assert (model.getStatus(), model.getDualbound() <= limit) == ("duallimit", True)
 
 
-def long_choice_row(model, count):
-    sites, upgrade = [model.addVar(vtype="B", obj=1) for _ in range(count)], model.addVar(vtype="B")
-    model.addCons(quicksum(sites) == 1)
-    return [(site, upgrade) for site in sites[:3]]
-
-
-def hub_of_a_choice_row(model, count):
-    sites, upgrade = [model.addVar(vtype="B", obj=1) for _ in range(count)], model.addVar(vtype="B")
-    model.addCons(quicksum(sites) == 1)
-    return [(site, upgrade) for site in sites]
-
-
-def separate_pairs(model, count):
-    return [(model.addVar(vtype="B"), model.addVar(vtype="B")) for _ in range(count)]
-
-
-@pytest.mark.parametrize("shape", [long_choice_row, hub_of_a_choice_row, separate_pairs])
+@pytest.mark.parametrize("shape", attach_scale.SHAPES)
 def test_a_large_model_with_few_products_gets_no_graph_of_all_its_pairs(shape):
-    model = quiet_model()
-    for a, b in shape(model, 3000):
-        y = model.addVar(obj=-1)
-        model.addConss([y <= a, y <= b])
-    assert ew.attach(model) == []
+    assert ew.attach(attach_scale.build(shape, 2000)) == []

@@ -22,7 +22,7 @@ def names(name):
 
 
 def test_every_row_of_the_table_has_a_test():
-    page = (ROOT / "docs" / "reference" / "plugin-support.md").read_text()
+    page = (ROOT / "docs" / "reference" / "plugin-support.md").read_text("utf-8")
     rows = page.partition("## Supported")[2].partition("\n## ")[0].partition("---|\n")[2]
     lines = re.findall(r"^\|.*", rows, re.MULTILINE)
     assert {re.match(r"\| \*\*(.+?)\*\*", line)[1] for line in lines} == NAMED

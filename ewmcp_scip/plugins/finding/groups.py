@@ -70,17 +70,21 @@ def find_groups(products: Products, conflicts: Conflicts, free: Bools) -> list[I
             joins[piece] = True
             groups.append(np.flatnonzero(free & joins[piece_of]))
             free[groups[-1]] = is_open[joins] = False
-    groups = _pooled(groups, conflicts, np.flatnonzero(free & (sizes[piece_of] > 1)))
+    rest = np.flatnonzero(free & (sizes[piece_of] > 1))
+    groups = _pooled(groups, conflicts, rest, sizes[piece_of[rest]].max(initial=0))
     return [group for group in groups if _is_worth_a_graph(group, ties, conflicts)]
 
 
-def _pooled(groups: list[Ints], conflicts: Conflicts, rest: Ints) -> list[Ints]:
-    """Groups with no conflict and no twin are scraps of one graph, as in a sparse knapsack."""
+def _pooled(groups: list[Ints], conflicts: Conflicts, rest: Ints, largest_left: int) -> list[Ints]:
+    """Groups with no conflict and no twin are scraps of one graph, as in a sparse knapsack.
+
+    So are those that are no larger than a piece of the `rest`, for which there was no room.
+    """
     copies, kept, scraps = Counter(map(len, groups)), list[Ints](), list[Ints]()
     for group in groups:
         is_team = len(group) >= _SMALLEST_TEAM and copies[len(group)] > 1
         has_conflict = conflicts.count_with(group)[group].any()
-        (kept if is_team or has_conflict else scraps).append(group)
+        (kept if (is_team or has_conflict) and len(group) > largest_left else scraps).append(group)
     return [*kept, np.sort(np.concatenate([*scraps, rest]))] if scraps else kept
 
 
