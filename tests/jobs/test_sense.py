@@ -15,6 +15,7 @@ from ewmcp_scip.coloring import color, reorder
 from ewmcp_scip.jobs.comparison import Row
 from ewmcp_scip.plots.clique import plot_clique
 from ewmcp_scip.plots.dual_bounds import plot_dual_bounds
+from ewmcp_scip.plugins import Relaxator
 from tests.jobs import enumerated
 from tests.plugins.helpers import quiet_model
 from tests.support import (
@@ -58,6 +59,12 @@ def test_biq_mac_files_reach_their_published_minima(name):
         "minimize",
         int(row["value"]),
     )
+
+
+@needs_shared
+def test_a_published_maximum_cut_is_reached():
+    result = ew.solve(SHARED / "data" / "qubo" / "g05_60.0.gz", problem="maxcut")
+    assert (result.status, result.weight) == ("optimal", 536)
 
 
 def test_the_option_overrules_the_graphs_sense():
@@ -205,6 +212,20 @@ def test_an_exported_model_has_the_sense_and_the_constant(suffix, formulation, t
     model.readProblem(str(path))
     model.optimize()
     assert (model.getObjectiveSense(), model.getObjVal()) == ("minimize", pytest.approx(LEAST))
+
+
+def test_a_users_own_bound_gets_a_maximisation_when_the_model_minimises():
+    model, nodes = quiet_model(), []
+
+    def own(node):
+        nodes.append(node)
+        return bounds.ub2(node, "dsatur")
+
+    clique = ew.add_clique(model, GRAPH, plugins=[Relaxator(own)])
+    model.setObjective(clique.weight, "minimize")
+    clique.optimize()
+    assert model.getObjVal() == pytest.approx(LEAST)
+    assert {(node.minimize, node.constant) for node in nodes} == {(False, 0)}
 
 
 def test_a_plot_gives_the_weight_with_the_constant():
