@@ -12,6 +12,7 @@ import importlib
 import importlib.util
 import inspect
 import io
+import itertools
 import json
 import sys
 import tempfile
@@ -167,9 +168,28 @@ def store(folder):
         ew.solve(graph, limit, 1, checkpoint=path)
         if json.loads(path.read_text())["state"]["tasks"]:
             break
+    store_with_rules(folder)
     with tempfile.TemporaryDirectory() as results:
         studies.run("bounds", {"a": generators.example("a").instance}, output=results)
         (folder / "bounds.jsonl").write_bytes(Path(results, "bounds.jsonl").read_bytes())
+
+
+def complete_graph():
+    """Its weights are of both signs, so the convex rule gets the tree."""
+    pairs = itertools.combinations(range(60), 2)
+    return ew.as_instance([(u, v, (u * u * v + 7 * v * v + u) % 201 - 100) for u, v in pairs])
+
+
+def store_with_rules(folder):
+    """The formats that came with release 0.3.0."""
+    knapsack = "three\n3\n4 5 6\n1 2\n3\n\n0\n7\n3 4 5\n"
+    ew.write(ew.read(io.StringIO(knapsack), format="qkp"), folder / "rules.clq")
+    path = folder / "checkpoint-2.json"
+    for limit in (0.005 * 1.2**turn for turn in range(30)):
+        path.unlink(missing_ok=True)
+        ew.solve(complete_graph(), limit, 1, size=30, checkpoint=path)
+        if json.loads(path.read_text())["state"].get("rule"):
+            break
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from tests.release import surface
 from tests.support import ROOT
 
 
-@pytest.fixture(params=["0.2.0"])
+@pytest.fixture(params=["0.2.0", "0.3.0"])
 def release(request):
     return Path(__file__).with_name(request.param)
 
@@ -68,6 +68,17 @@ def test_its_checkpoint_resumes(release, tmp_path):
     assert json.loads(path.read_text())["state"]["tasks"]
     result = ew.solve(johnson(16, 2, 4), checkpoint=path)
     assert (result.status, result.weight) == ("optimal", 3808)
+
+
+def test_a_checkpoint_of_version_2_resumes(tmp_path):
+    path = Path(shutil.copy(Path(__file__).with_name("0.3.0") / "checkpoint-2.json", tmp_path))
+    result = ew.solve(surface.complete_graph(), size=30, checkpoint=path)
+    assert (result.status, result.weight) == ("optimal", 8754)
+
+
+def test_labelled_dimacs_keeps_its_rules():
+    result = ew.solve(Path(__file__).with_name("0.3.0") / "rules.clq")
+    assert (result.weight, result.clique) == (10, [1, 2])
 
 
 def test_its_certificate_proves_its_bound(release):
