@@ -8,20 +8,12 @@ import ewmcp_scip as ew
 from ewmcp_scip import plugins
 from ewmcp_scip.bounds import hybrid, ub2, ub3
 from ewmcp_scip.coloring import color, reorder
-from ewmcp_scip.plugins.callbacks import relaxator, subtree_search
 from tests.plugins.helpers import heaviest, optimum, quiet_model
 from tests.plugins.linear_models import by_hand
 from tests.support import SHARED, WEIGHTS, all_cliques, brute_force, needs_shared, random_instance
 
 GRAPH = random_instance(0, 16, 0.6)
 MEDIUM = random_instance(0, 40, 0.7)
-
-
-@pytest.fixture
-def unhurried(monkeypatch):
-    """The root's bounds run to their end, however slow the machine is."""
-    for name in ("_HYBRID_SECONDS", "_HYBRID_SECONDS_FOR_ONE_NODE"):
-        monkeypatch.setattr(relaxator, name, 1e6)
 
 
 @pytest.mark.parametrize("level", ["all", "bounds"])
@@ -46,7 +38,7 @@ def test_huge_weights_that_differ_by_one_are_told_apart_without_a_heuristic(leve
 
 @pytest.mark.parametrize("name", ["ub2", "ub3", "hybrid"])
 @pytest.mark.parametrize(("factor", "sense"), [(1, "maximize"), (-10, "minimize")])
-def test_one_node_shows_the_combinatorial_bound_as_scips_own(name, factor, sense, unhurried):
+def test_one_node_shows_the_combinatorial_bound_as_scips_own(name, factor, sense):
     graph = random_instance(0, 30, 0.5)
     coloring = reorder(graph, color(graph), "size-asc")
     bound = {
@@ -68,7 +60,7 @@ def test_one_node_shows_the_combinatorial_bound_as_scips_own(name, factor, sense
 
 
 @pytest.mark.parametrize("chosen", [("convex",), ("split",), ()])
-def test_the_bounds_for_complete_graphs_know_the_size(chosen, unhurried):
+def test_the_bounds_for_complete_graphs_know_the_size(chosen):
     graph, found = dataclasses.replace(random_instance(0, 30, 1), clique_size=15), []
     for plugin in (plugins.Relaxator(*chosen), plugins.Relaxator("ub2")):
         model, _ = heaviest(graph, plugins=plugin)
@@ -79,8 +71,7 @@ def test_the_bounds_for_complete_graphs_know_the_size(chosen, unhurried):
 
 
 @pytest.mark.parametrize("level", ["all", "bounds"])
-def test_a_node_limit_ends_a_hard_solve_with_a_bound_below_ub2(level, monkeypatch):
-    monkeypatch.setattr(subtree_search, "_BUDGET", 100_000)
+def test_a_node_limit_ends_a_hard_solve_with_a_bound_below_ub2(level):
     graph = random_instance(0, 250, 0.9)
     model, _ = heaviest(graph, plugins=level)
     model.setParam("limits/nodes", 1)
@@ -102,7 +93,7 @@ def test_a_node_limit_ends_a_hard_solve_with_a_bound_below_ub2(level, monkeypatc
         (plugins.SubtreeSearch, "compact", "cutoffs"),
     ],
 )
-def test_each_plugin_works_alone_and_counts_its_work(plugin, formulation, counter, unhurried):
+def test_each_plugin_works_alone_and_counts_its_work(plugin, formulation, counter):
     model, clique = heaviest(GRAPH, formulation, plugin())
     model.setParam("presolving/maxrounds", 1)
     assert optimum(model) == brute_force(GRAPH)
