@@ -85,11 +85,13 @@ def _doubt_loops(edges: Listing, loops: Ints, options: Options) -> None:
     more = f" and {len(loops) - 1} more" if len(loops) > 1 else ""
     message = f"dropped the self-loop at vertex {edges.pair(loops[0])[0]!r}{more}"
     if edges.weights is not None and not options.by_rule:
-        diagonal, largest = edges.weights[loops], max(edges.weights.max(), -edges.weights.min())
-        whole = len(np.unique(edges.tails[loops])) == len(edges.labels)
-        if whole and 1 - _NEAR_ONE <= diagonal.min() <= largest <= 1 + _NEAR_ONE:
+        diagonal, others = edges.weights[loops], np.abs(np.delete(edges.weights, loops))
+        whole = len(np.unique(edges.tails[loops])) == len(edges.labels) > 1
+        # Among similarities, nothing is more like an item than itself.
+        similar = whole and others.max(initial=0) <= diagonal.min() * (1 + _NEAR_ONE)
+        if similar and np.abs(diagonal - 1).max() <= _NEAR_ONE:
             return  # The ones of a correlation say nothing.
-        if options.problem is None and diagonal.any():
+        if options.problem is None and diagonal.any() and not (similar and others.size):
             message += f"; {AS_QUBO}"
     warn(edges.where(loops[0]) + message)
 

@@ -185,11 +185,20 @@ def _check_mirrored(entries: Listing, options: Options) -> Listing:
     upper, lower = (upper, lower) if above == below else (upper & filled, lower & filled)
     lonely = (upper & ~np.isin(keys, keys[lower])) | (lower & ~np.isin(keys, keys[upper]))
     for i in np.flatnonzero(lonely)[:1]:
-        advice = [AS_QUBO] if options.problem is None and entries.weights is not None else []
-        if above != below:
-            side = "upper" if above else "lower"
-            advice.append(f"if it is half of a symmetric matrix, give --triangle {side}")
         pair = entries.pair(i)
         cause = f"the graph is not symmetric: it has {pair} without {pair[::-1]}"
-        raise InputError("; ".join([entries.where(i) + cause, *advice, _MERGE_ADVICE]))
+        side = None if above == below else "upper" if above else "lower"
+        raise InputError(f"{entries.where(i)}{cause}; {_other_readings(entries, side, options)}")
     return entries
+
+
+def _other_readings(entries: Listing, side: str | None, options: Options) -> str:
+    """Of a matrix that is not symmetric, and perhaps filled on one side only."""
+    diagonal = entries.values[entries.tails == entries.heads]
+    advice = [AS_QUBO] if options.problem is None and entries.weights is not None else []
+    if advice and side and (diagonal < 0).any():
+        return f"{AS_QUBO}, and if not, --problem clique"
+    if side:
+        triangle = f"{side}-diagonal" if diagonal.any() else side
+        advice.append(f"if it is half of a symmetric matrix, give --triangle {triangle}")
+    return "; ".join([*advice, _MERGE_ADVICE])

@@ -85,9 +85,9 @@ def _cut(graph: Instance, place: str) -> Instance:
             return graph  # It was read as a cut before.
         advice = "to drop them, give --vertex-attribute '' (in Python, vertex_weight=None)"
         raise InputError(f"{place}the vertices have weights, which are no part of a cut; {advice}")
-    if graph.integral and np.bincount(rows, np.abs(graph.weights)).max(initial=0) > 2**53:
-        warn(f"{place}sums of weights over 2**53 are rounded")
     with np.errstate(over="ignore"):
         if not np.isfinite(2 * np.abs(graph.weights).sum()):
             raise InputError(place + TOO_HEAVY)
+    if graph.integral and np.bincount(rows, np.abs(graph.weights)).max(initial=0) > 2**53:
+        warn(f"{place}sums of weights over 2**53 are rounded")
     return replace(graph, weights=0.0 - 2 * graph.weights, vertex_weights=degrees)

@@ -14,6 +14,7 @@ from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.instance import as_weights
 
 PLACE = "the data frame: "
+_MATRIX_OR_EDGES = "the data frame may be a matrix or a list of edges"
 _SAMPLE_ROWS = 200
 
 
@@ -156,13 +157,16 @@ def _as_matrix(frame: FrameData, options: Options) -> tuple[np.ndarray, list[Has
         named = columns.named_ends(names) or columns.named_weights(names) or options.weight
         if named or not all(column.dtype.kind in "iufb" for column in arrays):
             return None
-        if n < 6 and not np.allclose(square.astype(float), square.T.astype(float)):
+        if options.problem == "qubo" and matrices.may_be_entries(square):
+            raise InputError(f"{_MATRIX_OR_EDGES}; give columns=, or a NumPy array")
+        likely = n >= 6 or np.allclose(square.astype(float), square.T.astype(float))
+        if not likely and options.problem != "qubo":
             return None  # So few columns may well be edges and their attributes.
         if list(beside) != list(range(n)) and list(map(str, beside)) != list(map(str, names)):
             raise InputError(f"{PLACE}a matrix needs the same labels in its index and its columns")
         return square, names
-    if n in (2, 3) and names == list(range(n)) and np.diagonal(square).any():
-        advice = "give columns=(0, 1, 2), or a NumPy array"
-        raise InputError(f"the data frame may be a matrix or a list of edges; {advice}")
+    doubtful = matrices.may_be_entries(square) if options.problem == "qubo" else n in (2, 3)
+    if doubtful and names == list(range(n)) and np.diagonal(square).any():
+        raise InputError(f"{_MATRIX_OR_EDGES}; give columns=(0, 1, 2), or a NumPy array")
     position = {label: i for i, label in enumerate(beside)}
     return square[[position[name] for name in names]], names

@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from itertools import chain
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ def is_row(thing: object) -> bool:
 
 def from_rows(rows: list[Any], options: Options) -> Listing:
     """Tuples are edges. Lists are edges too, unless they form a square of numbers."""
+    if options.problem == "qubo" and _is_square_of_q(rows):
+        return matrices.from_dense(np.array(rows, object), options)
     if rows and all(isinstance(row, list | np.ndarray) and len(row) == len(rows) for row in rows):
         square = np.array(rows, object)
         if not any(isinstance(entry, str | dict) for entry in square.flat):
@@ -37,6 +40,15 @@ def from_rows(rows: list[Any], options: Options) -> Listing:
     if rows and getattr(rows[0], "_fields", ())[:1] == ("Index",):
         raise InputError("these rows begin with a frame's index; give itertuples(index=False)")
     return _from_tuples(rows, options)
+
+
+def _is_square_of_q(rows: list[Any]) -> bool:
+    if not rows or not all(
+        isinstance(row, list | tuple | np.ndarray) and len(row) == len(rows) for row in rows
+    ):
+        return False
+    numbers = all(isinstance(entry, Real) for row in rows for entry in row)
+    return numbers and not matrices.may_be_entries(np.array(rows, object))
 
 
 def from_triangle(rows: list[Any], options: Options) -> Listing:

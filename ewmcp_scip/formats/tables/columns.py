@@ -13,14 +13,9 @@ from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.runtime.arrays import Floats
 
-_ENDS = [
-    pair.split("-")
-    for pair in (
-        *("source-target", "from-to", "src-dst", "src-dest", "src-tgt", "source-destination"),
-        *("origin-destination", "tail-head", "start-end", "u-v", "i-j"),
-        *("row-column", "row-col", "level0-level1"),
-    )
-]
+_ROLES = "source-target from-to src-dst src-dest src-tgt source-destination origin-destination"
+_LIKE_LABELS = "tail-head start-end u-v i-j row-column row-col level0-level1"
+_ENDS = [pair.split("-") for pair in f"{_ROLES} {_LIKE_LABELS}".split()]
 _FILLER = re.compile(r"(node|vertex)?(id|name)?$")
 _NUMBERED_END = re.compile(
     r"(node|vertex|v|id|name|person|gene|protein|item|user|var|iid|snp)(id)?[12ab]"
@@ -54,6 +49,11 @@ def named_ends(names: Sequence[Hashable]) -> tuple[int, int] | None:
             return stems.index(tail), stems.index(head)
     ends = [j for j, name in enumerate(names) if _NUMBERED_END.fullmatch(folded(name))]
     return (ends[0], ends[1]) if len(ends) == 2 else None
+
+
+def are_roles(names: Sequence[Hashable]) -> bool:
+    """Whether two names of ends, unlike u and v, will hardly be those of two vertices."""
+    return "-".join(map(folded, names)) in _ROLES.split()
 
 
 def heads_edges(names: Sequence[Hashable]) -> bool:

@@ -34,6 +34,35 @@ def above_edges(table: TextTable, options: Options) -> Counts | None:
     return None
 
 
+def options_below(counts: Counts | None, options: Options) -> Options:
+    """The rows below two counts are edges, and those counts were the header that `header` means."""
+    if counts is None or len(counts.values) < 2:
+        return options
+    return replace(options, format="edges", header=None if options.header is None else False)
+
+
+def above_points(table: TextTable) -> int:
+    """How many rows at the top give the number of the other rows, and then perhaps their width."""
+    rows, width = table.rows, usual_width(table.rows[len(table.rows) // 2 :])
+    for top in (2, 1):
+        cells, below = [cell for row in rows[:top] for cell in row], len(rows) - top
+        if len(cells) <= 2 and all(map(is_count, cells)) and width and below > 1:
+            n, *dimension = map(int, cells)
+            fits = n == below if table.complete else n > below and len(rows[0]) < width
+            if fits and dimension in ([], [width], [width - 1]):
+                return top
+    return 0
+
+
+def refuse_points(table: TextTable) -> None:
+    top = table.rows[: above_points(table)]
+    cells, width = [cell for row in top for cell in row], usual_width(table.rows)
+    if cells[1:] == [str(width)] != cells[:1] and len(top[0]) < width:
+        cause = f"{cells[0]} and {width} may be the number of points and of their coordinates"
+        advice = "give --metric NAME, or for edges --format edges"
+        raise table.text.error(table.lines[0].number, f"{cause}; {advice}")
+
+
 def with_counts(listing: Listing, counts: Counts, options: Options) -> Listing:
     """Checks the counts, and adds the vertices that no edge names."""
     (n, *others), listed = counts.values, len(listing.tails)
@@ -58,12 +87,12 @@ def _require_problem(listing: Listing, start: str, options: Options) -> None:
     """Gset and Biq Mac write graphs to cut and QUBOs alike."""
     if options.problem is None and not options.header:
         raise InputError(
-            f"{start} may stand a graph to cut (--problem maxcut), a graph of cliques "
-            "(--problem clique) or a QUBO (--problem qubo)"
+            f"{start}, the rows may be a graph to cut (--problem maxcut), a graph whose cliques "
+            "count (--problem clique) or a QUBO (--problem qubo)"
         )
     if options.problem == "qubo" and options.format is None and listing.first_repeat() is None:
         raise InputError(
-            f"{start} a pair may count twice, as in Biq Mac, which minimises (--format biqmac), "
+            f"{start}, a pair may count twice, as in Biq Mac, which minimises (--format biqmac), "
             "or once (--format edges)"
         )
 

@@ -65,7 +65,8 @@ def _top(table: TextTable, width: int, options: Options) -> tuple[int, list[str]
         if _is_unnamed_header(rows[0], rows[1:]):
             return 1, rows[0]
         for i, row in enumerate(rows[:MOST_TITLE_ROWS]):
-            if _is_known_header(row, rows[i + 1 :], options):
+            topmost = columns.are_roles(row) and all(len(above) != 2 for above in rows[:i])
+            if topmost or _is_known_header(row, rows[i + 1 :], options):
                 return i + 1, row
             if _is_edge(row, rows[i + 1 :], width) and any(map(is_number, row[2:])):
                 break

@@ -36,10 +36,11 @@ def parse(text: Text, options: Options) -> Listing:
         text, options = _without_attributes(text, options), replace(options, weight=None)
     table = margins.without_units(sniff(text, options), options)
     table = cytoscape.with_ends(margins.without_total_of_edges(table, options), options)
+    if options.format is None and options.columns is None and options.problem is None:
+        counts.refuse_points(table)
     if above := counts.above_edges(table, options):
         table = table.without(above.line)
-    headless = above and options.header and len(above.values) > 1  # The counts were the header.
-    found = layout(table, replace(options, header=False) if headless else options)
+    found = layout(table, counts.options_below(above, options))
     listing = _with_equal_numbers_joined(_edges(table, found, options))
     doubt_spellings(text, listing.labels)
     if not len(listing.tails):
@@ -171,7 +172,8 @@ def _doubt_first_row(listing: Listing, row: list[str]) -> None:
     if listing.numbers is not None or row[2:] not in ([], ["0"]) or len(listing.tails) < 3:
         return
     ends = [listing.tails[0], listing.heads[0]]
-    if not (np.isin(listing.tails[1:], ends) | np.isin(listing.heads[1:], ends)).any():
+    recurs = (np.isin(listing.tails[1:], ends) | np.isin(listing.heads[1:], ends)).any()
+    if not recurs:
         warn(f"{listing.where(0)}{quoted(' '.join(row))} is read as an edge; {advice}")
 
 

@@ -9,9 +9,16 @@ import numpy as np
 
 from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.options import Options
-from ewmcp_scip.formats.tables import columns, margins
+from ewmcp_scip.formats.tables import columns, counts, margins
 from ewmcp_scip.formats.tables.labels import repeated, typed
-from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, cells_of, mostly, sniff, usual_width
+from ewmcp_scip.formats.tables.table import (
+    MOST_TITLE_ROWS,
+    TextTable,
+    cells_of,
+    mostly,
+    sniff,
+    usual_width,
+)
 from ewmcp_scip.formats.text.decoding import Text, is_count, quoted
 from ewmcp_scip.formats.text.delimited import split
 from ewmcp_scip.formats.text.numbers import is_number
@@ -28,7 +35,7 @@ class ItemTable:
     """The rows below any title and header. Without a header, `names` are numbers from 1."""
 
     def __init__(self, text: Text, options: Options, headed_by: Sequence[str] = ()) -> None:
-        table = sniff(text, options, of_items=True)
+        table = _without_counts(sniff(text, options, of_items=True), options)
         self.text, self._numbers = table.text, table.numbers(options)
         rows = table.rows
         lower = rows[len(rows) // 2 :]
@@ -44,8 +51,13 @@ class ItemTable:
         elif options.header and not headed:
             first += 1
         header = rows[first - 1] if first and options.header is not False else []
-        if first > 1 and header and not header[0] and len(rows[first - 2]) == width:
-            header = rows[first - 2]  # A row of units stands below it.
+        if (
+            first > 1
+            and header
+            and len(rows[first - 2]) == width
+            and _is_second(header, rows[first - 2])
+        ):
+            header = rows[first - 2]
         if len(header) == width - 1 > 0 and table.delimiter in " \t" and _names_rows(lower):
             header = ["", *header]  # R gives its row names no heading.
         self.headed = len(header) >= width or bool(header and options.header)
@@ -107,6 +119,27 @@ def points(text: Text, options: Options) -> Items:
     return Items(typed(words), values, None if weights is None else weights[: len(words)])
 
 
+def _without_counts(table: TextTable, options: Options) -> TextTable:
+    """The number of items, and of their coordinates, may stand above them."""
+    top = counts.above_points(table)
+    if top and len(table.rows[0]) == usual_width(table.rows):
+        if options.header is None and len(table.rows) > 3 and table.rows[0][1] == "2":
+            cause = (
+                f"{quoted(table.lines[0].text)} may count the items and coordinates, or be an item"
+            )
+            raise table.text.error(table.lines[0].number, f"{cause}; say --header or --no-header")
+        return table
+    for _ in range(top):
+        table = table.without(table.lines[0])
+    return table
+
+
+def _is_second(row: list[str], above: list[str]) -> bool:
+    """Units or types stand below a header. Unlike names, they may repeat or be left out."""
+    telling = all(above[1:]) and repeated(above) is None
+    return not row[0] or (telling and (not all(row) or repeated(row) is not None))
+
+
 def _below_header(rows: list[list[str]], headed_by: Sequence[str]) -> int:
     """The row below the first that has one of these names, or 0."""
     wanted = {name.casefold() for name in headed_by}
@@ -139,13 +172,15 @@ def _may_be_header(rows: list[list[str]], numeric: list[int]) -> bool:
         return rows[0] == ["", "0"]
     steps = {int(b) - int(a) for a, b in pairwise(top)}
     whole = all(is_count(cell) for j in numeric for cell in cells_of(rows[1:], j))
-    counts = (
+    counting = (
         top[0] in ("0", "1")
         and steps == {1}
         and (len(top) > 3 or not rows[0][0] or (not whole and len(top) + (0 in numeric) > 2))
     )
     years = all(1800 < int(cell) < 2200 for cell in top) and min(steps) > 0
-    return counts or (years and not all(len(cell) == 4 for cell in cells_of(rows[1:], numeric[0])))
+    return counting or (
+        years and not all(len(cell) == 4 for cell in cells_of(rows[1:], numeric[0]))
+    )
 
 
 def _names_rows(rows: list[list[str]]) -> bool:

@@ -21,6 +21,11 @@ WHICH_TRIANGLE = (
 )
 
 
+def may_be_entries(square: np.ndarray) -> bool:
+    """Whether the rows of a square of numbers could as well be the entries i, j, q of a QUBO."""
+    return len(square) == 3 and all(end >= 0 and end % 1 == 0 for end in square[:, :2].flat)
+
+
 def from_array(array: Any, options: Options) -> Listing:
     return (from_flat if array.ndim == 1 else from_dense)(array, options)
 

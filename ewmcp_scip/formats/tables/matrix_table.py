@@ -12,7 +12,7 @@ from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns, margins, triangles
 from ewmcp_scip.formats.tables.labels import loosely, repeated, typed
 from ewmcp_scip.formats.tables.table import MOST_TITLE_ROWS, TextTable, cells_of, sniff
-from ewmcp_scip.formats.text.decoding import Text, quoted
+from ewmcp_scip.formats.text.decoding import Text, is_count, quoted
 from ewmcp_scip.formats.text.delimited import split
 from ewmcp_scip.formats.text.numbers import NO_VALUE, are_values, is_number
 
@@ -43,20 +43,32 @@ def is_matrix(text: Text, options: Options) -> bool:
     square = len(body) == frame.n if table.complete else len(body) < frame.n
     if (
         not square
-        or frame.n < 3
+        or frame.n < 2
         or not all(len(row) == frame.n and are_values(row) for row in body)
     ):
         return False
     if frame.names and (columns.named_ends(frame.names) or columns.named_weights(frame.names)):
         return False
-    if frame.n > 4 or not table.complete:
+    if frame.n > _WIDEST_EDGES or not table.complete:
+        return frame.n > 2
+    return _is_small_matrix(text, body, options)
+
+
+def _is_small_matrix(text: Text, body: list[list[str]], options: Options) -> bool:
+    """So few numbers could be as many edges."""
+    n, numbered = len(body), all(is_count(cell) for row in body for cell in row[:2])
+    filled = np.array([[bool(cell.strip("0.,")) for cell in row] for row in body])
+    if options.problem == "qubo":
+        if n != 3 or not numbered:
+            return True
+    elif n == 2:
+        return False
+    elif _is_symmetric(body) or (not numbered and _is_mirrored(body)):
         return True
-    if _is_symmetric(body):
-        return True
-    if all(not row[i].strip("0.,") for i, row in enumerate(body)):
-        advice = "say --format matrix or --format edges"
-        raise text.error(None, f"these {frame.n} rows may be a matrix or an edge list; {advice}")
-    return False
+    elif filled.diagonal().any():
+        return not numbered and not (np.tril(filled, -1).any() and np.triu(filled, 1).any())
+    advice = "say --format matrix or --format edges"
+    raise text.error(None, f"these {n} rows may be a matrix or an edge list; {advice}")
 
 
 def parse(text: Text, options: Options) -> Listing:
@@ -142,16 +154,17 @@ def _labelled(table: TextTable) -> Frame | None:
             return None
         if frame := _after_several_names(header, body, table.complete):
             return frame._replace(first=i + 1)
-        if _is_first_edge(table.rows[:i], header, body):
+        if _is_first_edge(header, body):
             continue
         if len(header) < 2 or "" in beside or not any(are_values(row[1:]) for row in body):
             continue
         if _is_renamed(header, body, table.complete):
             return Frame(i + 1, len(header) - (not header[0]), None, True)
         names = header if loosely(header[0]) in beside else header[1:]
-        if (is_number(header[0]) or header[0] == "NA") and (names is not header or len(names) < 4):
-            continue
         longest = max(map(len, body)) - 1
+        wide = names is header and (len(names) > 3 or len(names) == longest == 3)
+        if (is_number(header[0]) or header[0] == "NA") and not wide:
+            continue
         known = len(beside & set(map(loosely, names)))
         # A faulty matrix, say with a row of totals, is still one: the error should say so.
         matching = len(body) <= len(names) if known == len(body) else known >= max(3, len(body) - 1)
@@ -166,14 +179,16 @@ def _labelled(table: TextTable) -> Frame | None:
 
 def _names_both_ways(header: list[str], body: list[list[str]], complete: bool) -> bool:
     """Whether names such as u, v and w head the rows too, so that they are not those of ends."""
-    names = header[1:] if len(header) == max(map(len, body)) else header
-    if len(names) < len(header) and 0 in (columns.named_ends(header) or (0,)) and header[0]:
-        return False
-    beside, known = [loosely(row[0]) for row in body], set(map(loosely, names))
-    fitting = sum(name in known for name in set(beside))
+    if _is_renamed(header, body, complete):
+        return True
+    beside = {loosely(row[0]) for row in body}
+    names = header if loosely(header[0]) in beside else header[1:]
+    fitting = len(beside & set(map(loosely, names)))
     if len(names) > _WIDEST_EDGES:
-        return 2 * fitting > len(body) or _is_renamed(header, body, complete)
-    return fitting == len(names) <= len(body) or _is_renamed(header, body, complete)
+        return 2 * fitting > len(body)
+    if names is header:
+        return fitting == len(names) and any(len(row) != len(header) for row in body)
+    return fitting == len(names) and (not header[0] or 0 not in (columns.named_ends(header) or [0]))
 
 
 def _after_several_names(header: list[str], body: list[list[str]], complete: bool) -> Frame | None:
@@ -181,18 +196,19 @@ def _after_several_names(header: list[str], body: list[list[str]], complete: boo
     for beside in range(2, min(_MOST_NAMES, len(header) - 3) + 1):
         names = header[beside:]
         square = len(body) == len(names) if complete else len(body) < len(names)
-        for key in range(beside if square and not _has_number(header[:beside]) else 0):
+        worded = not any(are_values([cell]) for cell in header[:beside])
+        for key in range(beside if square and worded else 0):
             if cells_of(body, key) == names[: len(body)]:
                 return Frame(0, len(names), names, beside, key)
     return None
 
 
-def _is_first_edge(above: list[list[str]], row: list[str], body: list[list[str]]) -> bool:
-    """A row such as "depot,3,12" heads a matrix of two only if no header is above it."""
-    if len(row) != 3 or not row[0] or not is_number(row[2]):
+def _is_first_edge(row: list[str], body: list[list[str]]) -> bool:
+    """A row such as "depot,3,12" heads a matrix of two only if that is symmetric."""
+    if len(row) != 3 or not row[0] or not is_number(row[2]) or max(map(len, body), default=0) > 3:
         return False
-    headed = any(len(each) == 3 for each in above)
-    return headed or not _is_symmetric([[*each[1:], "", ""][:2] for each in body])
+    square = [[*each[1:], "", ""][:2] for each in body]
+    return not columns.is_label(row[0]) and not _is_symmetric(square)
 
 
 def _is_renamed(header: list[str], body: list[list[str]], complete: bool) -> bool:
@@ -214,11 +230,14 @@ def _is_renamed(header: list[str], body: list[list[str]], complete: bool) -> boo
 
 def _is_symmetric(body: list[list[str]]) -> bool:
     """But for rounding, and with one value all along the diagonal."""
+    return _is_mirrored(body) and len({_rounded(row[i]) for i, row in enumerate(body)}) == 1
+
+
+def _is_mirrored(body: list[list[str]]) -> bool:
     if any(len(row) != len(body) for row in body):
         return False
     square = [list(map(_rounded, row)) for row in body]
-    diagonal = {row[i] for i, row in enumerate(square)}
-    return len(diagonal) == 1 and square == [list(column) for column in zip(*square, strict=True)]
+    return square == [list(column) for column in zip(*square, strict=True)]
 
 
 def _rounded(cell: str) -> str:

@@ -88,11 +88,10 @@ def _option(*columns: int | None) -> str:
 
 def are_points(tails: list[str], heads: list[str]) -> bool:
     """Reals that hardly recur, or reals beside names. Labels such as 1.2 are neither."""
-    if not mostly(_is_fraction, heads):
-        return False
-    if mostly(_is_fraction, tails):
+    fractions = [mostly(_is_fraction, cells) for cells in (tails, heads)]
+    if fractions[0] and mostly(is_number, heads):
         return len({*tails, *heads}) > 1.8 * len(tails)
-    return not any(map(is_number, tails))
+    return fractions[1] and not any(map(is_number, tails))
 
 
 def _is_fraction(cell: str) -> bool:

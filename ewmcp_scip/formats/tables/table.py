@@ -25,6 +25,7 @@ _LIKELY_COMMENT = re.compile(rb"^[ \t]*(?:[#%]|//).*", re.M)
 _END_COMMENT = re.compile(rb'("[^"\n]*"?)|[ \t][#%](?:[ \t].*)?$', re.M)
 _RULE = re.compile(rb"^(?=[ \t|+:-]*--)[ \t|+:-]+$", re.M)
 _FRAME = re.compile(rb"^[ \t]*\|(.*)\|[ \t]*$|^\(\d+ rows?\)$", re.M)
+_REALS = re.compile(r"-?\d+,\d+([\t; ]+-?\d+,\d+)+")  # Their commas part no cells.
 _MARKERS = ("#", "%", "//")
 _MISSING = ("", "-", "na", "n/a", "null", "none")
 
@@ -189,6 +190,11 @@ def _best(sample: list[str]) -> str:
     """The delimiter that cuts most lines, with a number after two names, into rows alike."""
     cuts = {each: [split_line(line, each) for line in sample] for each in _DELIMITERS}
     cuts[SPACE] = [row for row in cuts[SPACE] if not any(map(_holds_delimiter, row[:2]))]
+    cuts[","] = [
+        row
+        for row, line in zip(cuts[","], sample, strict=True)
+        if not _REALS.fullmatch(line.strip())
+    ]
     cuts = {each: [row for row in rows if len(row) > 1] for each, rows in cuts.items()}
     most = max(map(len, cuts.values()))
 

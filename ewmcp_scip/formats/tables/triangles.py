@@ -23,6 +23,7 @@ from ewmcp_scip.formats.text.numbers import NO_VALUE, are_values, is_number
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
 _FEWEST_ROWS = 3  # Two rows of unequal length are more likely faulty edges.
+_FEWEST_SORTED_IDS = 6  # Fewer numbers ascend by chance.
 _SHORTEST_RUN = 6  # A shorter row is more likely an edge.
 
 
@@ -51,7 +52,7 @@ def ragged(table: TextTable, options: Options) -> Triangle | None:
         told = options.triangle or count == len(body) + 1 or count == len(body) == 2
         if steps in ({1}, {-1}) and all(are_values(each[1:]) for each in body):
             shortest = len(body[0] if steps == {1} else body[-1])
-            if len(body) >= _FEWEST_ROWS or (told and shortest == 1):
+            if len(body) >= _FEWEST_ROWS or (told and shortest <= 2):
                 side, firsts = "lower" if steps == {1} else "upper", cells_of(body, 0)
                 numbered = (side == "lower" or table.complete) and shortest == 2
                 beside = numbered or not are_values(firsts) or firsts == above[-len(firsts) :]
@@ -82,8 +83,15 @@ def has_ids(table: TextTable, shape: Triangle) -> bool:
     """Whether the first numbers of the rows below a count are their names, as in PHYLIP."""
     body = table.rows[shape.first :]
     firsts = cells_of(body, 0)
+    counted = shape.side and (shape.n == len(body) if table.complete else shape.n)
+    ids = [cell for cell in firsts if cell not in NO_VALUE]
+    if not counted or not all(map(is_count, ids)) or repeated(firsts) is not None:
+        return False
     plain_diagonal = shape.side == "lower" and len({row[-1] for row in body}) == 1
-    named = counts_up(firsts) or not all(is_count(cell) for row in body for cell in row[:50])
+    whole = all(is_count(cell.removeprefix("-")) for row in body for cell in row[:50])
+    named = counts_up(firsts) or not whole
+    if not plain_diagonal and len(firsts) >= _FEWEST_SORTED_IDS:
+        named = named or ids == sorted(ids, key=int)
     if plain_diagonal == named:
         raise table.text.error(
             table.lines[shape.first].number,
@@ -94,6 +102,9 @@ def has_ids(table: TextTable, shape: Triangle) -> bool:
 
 
 def parse(table: TextTable, shape: Triangle, options: Options) -> Listing:
+    guessed = options.triangle is None and options.format is None
+    if guessed and not (shape.beside or len(shape.above) == shape.n) and has_ids(table, shape):
+        shape = shape._replace(beside=True)
     text, body = table.text, _body(table, shape, options)
     if shape.side is None and shape.n is None and options.triangle:
         shape, body = _without_count(shape, body, options.triangle)
@@ -124,8 +135,11 @@ def _is_numeric_header(rows: list[list[str]], i: int, options: Options) -> bool:
 
 
 def _is_count_above_names(rows: list[list[str]]) -> bool:
-    lone = len(rows[0]) == 1 and is_count(rows[0][0])
-    return lone and len(rows) > 1 and len(rows[1]) == 2 and not is_number(rows[1][0])
+    """A count above "NAME 0" makes the rows grow from one cell, as a first number would."""
+    if len(rows) < 2 or len(rows[0]) != 1 or not is_count(rows[0][0]) or len(rows[1]) != 2:
+        return False
+    plain_diagonal = len({row[-1] for row in rows[1:]}) == 1 < len(rows) - 1 <= int(rows[0][0])
+    return plain_diagonal or not is_number(rows[1][0])
 
 
 def _body(table: TextTable, shape: Triangle, options: Options) -> _Body:

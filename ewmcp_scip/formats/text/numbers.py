@@ -31,6 +31,8 @@ _DEBIT = re.compile(r"\(([\d.][^()]*)\)|([\d.].*)-")  # As accountants write wha
 
 def is_number(word: str) -> bool:
     """Whether a word is a number under either decimal mark, NaN and infinity included."""
+    if _PLAIN.fullmatch(word):  # By far the quickest test.
+        return True
     return bool(_plain(word, ".") or _plain(word, ",") or _NOT_FINITE.fullmatch(word.lower()))
 
 

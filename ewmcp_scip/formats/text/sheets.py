@@ -87,6 +87,8 @@ def _library(module: str, name: str, extra: str) -> Any:
         return import_module(module)
     except ModuleNotFoundError:
         raise InputError(f"{name}: to read it, pip install 'ewmcp-scip[{extra}]'") from None
+    except ImportError as error:
+        raise InputError(f"{name}: {module}, which reads it, does not load ({error})") from None
 
 
 @contextmanager
