@@ -8,8 +8,9 @@ import multiprocessing
 import signal
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
+from multiprocessing import connection
 from typing import Any
 
 from ewmcp_scip.runtime.blas import THREAD_COUNTS
@@ -52,7 +53,7 @@ class Workers(ThreadPoolExecutor):
         child, pipe = self._own.worker = getattr(self._own, "worker", None) or self._start()
         try:
             pipe.send(call)
-            return pipe.recv()
+            return _receive(child, pipe)
         except (EOFError, OSError):
             self._own.worker = None
             raise ChildProcessError(_death(self._exit_code(child))) from None
@@ -62,11 +63,12 @@ class Workers(ThreadPoolExecutor):
         ours, theirs = context.Pipe()
         child = context.Process(target=_serve, args=(theirs,), daemon=True)
         with self._starting, spawning(_ONE_THREAD_EACH), theirs:
-            if not self._closed:
-                child.start()
-                self._children.append(child)
+            if self._closed:
+                raise CancelledError
+            child.start()
+            self._children.append(child)
         try:
-            ours.recv()
+            _receive(child, ours)
         except (EOFError, OSError):
             code = self._exit_code(child)
             raise ChildProcessError(_CANNOT_START if code == _RAISED else _death(code)) from None
@@ -77,6 +79,14 @@ class Workers(ThreadPoolExecutor):
             if not self._closed:
                 child.join(_SECONDS_TO_EXIT)
             return child.exitcode
+
+
+def _receive(child: Any, pipe: Any) -> Any:
+    """On Windows the pipe stays open if the child dies before it has taken its end."""
+    connection.wait([pipe, child.sentinel])
+    if not pipe.poll():
+        raise EOFError
+    return pipe.recv()
 
 
 def _death(code: int | None) -> str:
