@@ -12,9 +12,10 @@ from tests.support import needs_windows, python
 CTRL_C_EVENT, CTRL_BREAK_EVENT = 0, 1
 SWITCH = "FOR_DISABLE_CONSOLE_CTRL_HANDLER"
 PRESS = """
-import ctypes, threading
+import ctypes, sys, threading
 
 ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)  # Our parent may ignore Ctrl-C.
+sys.stdout = sys.stderr  # SCIP's handler prints too, from another thread.
 presses = [0]
 
 def press_ctrl_c(*_):
@@ -72,7 +73,7 @@ except KeyboardInterrupt:
 def test_ctrl_c_reaches_us(program, printed, monkeypatch):
     monkeypatch.delenv(SWITCH, raising=False)
     done = python("-c", PRESS + program, creationflags=subprocess.CREATE_NO_WINDOW, timeout=500)
-    assert printed in done.stdout.split(), done.stderr
+    assert done.stderr.splitlines()[-1:] == [printed], done.stderr
 
 
 def test_on_windows_the_import_switches_the_fortran_handler_off_and_loads_nothing(monkeypatch):
