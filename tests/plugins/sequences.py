@@ -190,6 +190,9 @@ class Sequence:
                 path, copy = str(Path(folder, "presolved.cip")), quiet_model()
                 model.writeProblem(path, trans=True, genericnames=True, verbose=False)
                 copy.readProblem(path)
+            zero = model.createSol()  # SCIP 10.0 leaves the original's offset out of the file.
+            copy.addObjoffset(model.getSolObjVal(zero) - copy.getObjoffset())
+            model.freeSol(zero)
             copy.optimize()
             if not model.getNSols() and self.takes_late_rows:
                 self._judge(copy, self._optimum())
