@@ -23,6 +23,8 @@ def weighted(
         return listing.undirected(options)
     if text := beside():
         return _with_weights_file(listing, text, options).undirected(options)
+    if options.problem == "qubo" and listing.vertex_weights is None:
+        raise InputError(f"{listing.where()}the entries of a QUBO need values, as in 'I J VALUE'")
     is_dimacs = is_dimacs and options.of_cliques  # Its conventions are those of clique benchmarks.
     if is_dimacs and listing.vertex_weights is not None:
         options.note(f"{listing.where()}only the vertices have weights, so each edge weighs 0")

@@ -183,6 +183,7 @@ def test_the_counts_add_the_vertices_without_an_edge():
         ("2 1\n1 3 3\n", "g.mc", {}, "vertex 3 is out of range"),
         ("1 2 3\n", "q", {"problem": "qubo", "directed": "max"}, "add up"),
         ("1 2 3\n", "q", {"problem": "ising"}, "clique, qubo, maxcut"),
+        ("1 2\n2 3\n1 3\n", "q", {"problem": "qubo"}, "need values"),
         ("1 2 8e307\n", "g.mc", {}, "scale them down"),
         ("p edge 2 1\nn 1 4\ne 1 2 3\n", "g", {"problem": "maxcut"}, "no part of a cut"),
     ],

@@ -160,7 +160,7 @@ def _as_matrix(frame: FrameData, options: Options) -> tuple[np.ndarray, list[Has
         if options.problem == "qubo" and matrices.may_be_entries(square):
             raise InputError(f"{_MATRIX_OR_EDGES}; give columns=, or a NumPy array")
         likely = n >= 6 or np.allclose(square.astype(float), square.T.astype(float))
-        if not likely and options.problem != "qubo":
+        if not (likely or options.triangle or options.problem == "qubo"):
             return None  # So few columns may well be edges and their attributes.
         if list(beside) != list(range(n)) and list(map(str, beside)) != list(map(str, names)):
             raise InputError(f"{PLACE}a matrix needs the same labels in its index and its columns")

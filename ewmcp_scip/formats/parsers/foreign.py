@@ -35,9 +35,9 @@ _TEXT = {
     "an adjacency list of NetworkX": rb"#.*\n# GMT \w{3} \w{3} ",
     "TSPLIB": rb"((name|type|comment) *:.*\n)+dimension *: *\d",
     "QPLIB": rb"([!#%].*\n)*.*\n[LDCQ][CBMIG][NBLDCQ]\b.*\n(min|max)imize\b",
-    "DIMACS CNF": rb"(c\b.*\n)*p +w?cnf +\d",
 }
 _MODELS = {
+    "DIMACS CNF": rb"(c\b.*\n)*p +cnf +\d",
     "OPB": rb"\* *#variable=|(\*.*\n)*m(in|ax): *[+-]?\d+ +~?x\d",
     "LP": rb"(\\.*\n)*m(in|ax)imi[sz]e *\n *\w+ *:",
     "MPS": rb"(\*.*\n)*name\b.*\n(objsense\s+\w+\s+)?rows *\n",
@@ -73,7 +73,7 @@ def refuse_graphs(text: Text) -> None:
 
 def _refusal(format: str) -> str:
     advice = _AS_A_MODEL if format in _MODELS else _AS_A_TABLE
-    return f"this is {format}, and not in a format that can be read as a graph; {advice}"
+    return f"this is {format}, so it is not in a format that is read as a graph; {advice}"
 
 
 def _is_lgl(rows: list[list[str]]) -> bool:

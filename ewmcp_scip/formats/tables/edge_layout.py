@@ -138,7 +138,9 @@ def _unnamed(table: TextTable, first: int, width: int, options: Options) -> Colu
     first_numeric, second_numeric = (mostly(is_number, cells_of(body, j)) for j in (tail, head))
     if head > 1 and not rest and second_numeric and not first_numeric:
         return Columns(0, 1, head)  # A name and a weight: the blank column is a missing end.
-    if len(numeric) > 2 or (len(numeric) > 1 and numeric[0] != rest[0]):
+    if len(numeric) > 2 or (
+        len(numeric) > 1 and (numeric[0] != rest[0] or options.problem == "qubo")
+    ):
         cause = f"rows of {width} cells, several of them numbers, and no header"
         raise table.text.error(
             table.lines[first].number, f"{cause}; say --format matrix, or {_ADVICE}"

@@ -78,6 +78,8 @@ def parse(text: Text, options: Options) -> Listing:
     if shape and not (labelled and options.triangle is None and _in_place(table, labelled)):
         return triangles.parse(table, shape, options)
     frame = labelled or _plain(table, options)
+    if options.triangle and not labelled:
+        triangles.require_square(table, frame.first)
     table = margins.without_total_of_columns(table, frame.names or [], options)
     options.check_size(text.place(), frame.n)
     if frame.names and (twice := repeated(frame.names)) is not None:
@@ -195,11 +197,14 @@ def _after_several_names(header: list[str], body: list[list[str]], complete: boo
     """An id and a name may begin each row, and either may head the columns."""
     for beside in range(2, min(_MOST_NAMES, len(header) - 3) + 1):
         names = header[beside:]
-        square = len(body) == len(names) if complete else len(body) < len(names)
+        square = len(body) - len(names) in (0, 1) if complete else len(body) < len(names)
         worded = not any(are_values([cell]) for cell in header[:beside])
-        for key in range(beside if square and worded else 0):
-            if cells_of(body, key) == names[: len(body)]:
+        for key in range(beside if square and worded else 0):  # A last row may have totals.
+            pairs = list(zip(cells_of(body, key), names, strict=False))
+            if pairs and all(a == b for a, b in pairs):
                 return Frame(0, len(names), names, beside, key)
+            if pairs and all(_rounded(a) == _rounded(b) for a, b in pairs):  # As 1 and 1.0.
+                return Frame(0, len(names), None, beside, key)
     return None
 
 

@@ -79,6 +79,14 @@ def flat(table: TextTable, options: Options) -> Triangle | None:
     return Triangle(first, None, False, None, rows[first - 1] if first else []) if run else None
 
 
+def require_square(table: TextTable, first: int) -> None:
+    """Rows of unequal length, if they do not grow or shrink by one, are a faulty triangle."""
+    rows = table.rows[first:]
+    if len({len(row) for row in rows if len(row) > 1}) > 1:
+        cause = "the rows of a triangle grow or shrink by one number, and these do not"
+        raise table.text.error(table.lines[first].number, f"{cause}; is a row or a number missing?")
+
+
 def has_ids(table: TextTable, shape: Triangle) -> bool:
     """Whether the first numbers of the rows below a count are their names, as in PHYLIP."""
     body = table.rows[shape.first :]

@@ -156,3 +156,22 @@ def test_damaged_bytes_give_a_graph_or_one_line_of_error(name, rounds=150):
             assert len(str(error).splitlines()) == 1, content
         else:
             assert len(set(instance.labels)) == len(instance.indptr) - 1, content
+
+
+@pytest.mark.parametrize(
+    ("content", "format"),
+    [
+        (b"MATLAB 5.0 MAT-file, Platform: posix\0\0", "MATLAB"),
+        (b"\x89HDF\r\n\x1a\n\0", "HDF5"),
+        (b"\x80\x04\x95\x05\0", "a pickle"),
+        ("NAME : a\r\nTYPE : TSP\r\nDIMENSION : 2\r\nNODE_COORD_SECTION\r\n1 0 0\r\n", "TSPLIB"),
+        ("! two\nq\nQBN\nminimize\n2\n1\n2 1 4.0\n", "QPLIB"),
+        ("c one\np cnf 2 1\n1 -2 0\n", "DIMACS CNF"),
+        ("Maximize\n obj: x + y\nEnd\n", "LP"),
+        ("NAME one\nROWS\n N obj\n", "MPS"),
+    ],
+)
+@pytest.mark.parametrize("metric", [None, "euclidean"])
+def test_a_format_that_is_known_and_not_read_is_named(content, format, metric):
+    with pytest.raises(InputError, match=f"this is {format}"):
+        load(content, metric=metric)

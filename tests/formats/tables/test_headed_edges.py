@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pytest
 
-from tests.formats.samples import load, unordered
+from tests.formats.samples import has_edges, load, unordered
 
 HEADERS = [
     ("source", "target", "weight"),
@@ -70,3 +70,17 @@ def is_read_as_written(seed):
 @pytest.mark.filterwarnings("ignore:.*(look alike|are read as vertices)")
 def test_seeded_edge_lists_are_read_as_written():
     assert [seed for seed in range(200) if not is_read_as_written(seed)] == []
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",u,v,w\nu,0,1,2\nv,1,0,3\nw,2,3,0\n",
+        "u v w\nu 0 1 2\nv 1 0 3\nw 2 3 0\n",
+        "u,v,w\nu\nv,1\nw,2,3\n",
+        "id,name,u,v,w\n1,u,0,1,2\n2,v,1,0,3\n3,w,2,3,0\n",
+        "id,name,u,v,w\nu,Ann,0,1,2\nv,Bo,1,0,3\nw,Cy,2,3,0\nTotal,,3,4,5\n",
+    ],
+)
+def test_names_that_also_head_the_rows_are_those_of_a_matrix(content):
+    assert has_edges(load(content), {("u", "v"): 1, ("u", "w"): 2, ("v", "w"): 3})

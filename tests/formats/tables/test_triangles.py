@@ -4,6 +4,7 @@ import io
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse
 
@@ -64,7 +65,8 @@ def test_a_triangle_may_be_flat_or_half_of_a_square(triangle):
     rows = rows_of(matrix, triangle)
     flat = [float(value) for row in rows for value in row]
     square = (np.tril if "lower" in triangle else np.triu)(matrix)
-    for graph in (flat, np.array(flat), rows, square, scipy.sparse.csr_array(square)):
+    frame = pd.DataFrame(square, columns=list("abcde")).replace(0, np.nan)
+    for graph in (flat, np.array(flat), rows, square, scipy.sparse.csr_array(square), frame):
         assert is_graph_of(ew.as_instance(graph, triangle=triangle), matrix)
     np.save(file := io.BytesIO(), flat)
     words = list(map(str, flat))
@@ -92,6 +94,7 @@ def test_ids_below_a_count_are_names_and_distances_are_not():
         ("1\n2 3\n4 5 6\n", "upper", "the lower triangle, not upper"),
         ("3\n1\n2 3\n4 5 6\n", "lower", "no lower triangle of 3 vertices"),
         ("5\n1\n2 3\n4 5 6\n", None, "is a row or a number missing"),
+        ("1\n2,3\n4,5\n6,7,8,9\n", "lower", "grow or shrink by one"),
         ("1 2 3 4 5\n", "lower", "5 numbers are no lower triangle"),
         ("9 2 3 4 5\n6 7 8 9\n1 2 3\n", "upper", "truncated"),
         ("0 1 2\n1 0 3\n2 3 0\n", "lower", "outside the lower triangle"),
