@@ -102,6 +102,8 @@ def _is_other_triangle(text: Text, options: Options) -> bool:
     table = sniff(text, options)
     if (shape := triangles.ragged(table, options)) is None:
         return False
+    if shape.beside and len(table.rows[shape.first]) == 1:  # PHYLIP's usual form; fitting is slow.
+        return False
     return not phylip.fits(text) or not (shape.beside or triangles.has_ids(table, shape))
 
 

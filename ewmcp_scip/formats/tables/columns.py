@@ -58,6 +58,8 @@ def are_roles(names: Sequence[Hashable]) -> bool:
 
 def heads_edges(names: Sequence[Hashable]) -> bool:
     """Whether a row says of itself that it is the header of an edge list."""
+    if any(is_number(str(name)) for name in names[2:]):
+        return False
     return bool(named_ends(names)) or (len(names) == 3 and named_weights(names) == [2])
 
 

@@ -103,6 +103,8 @@ def may_be_counts(listing: Listing, row: list[str]) -> bool:
     if listing.numbers is None or below < _FEWEST_EDGES or not all(map(is_count, row)):
         return False
     first, second, *rest = map(int, row)
+    if below not in (first, second, *rest):
+        return False
     last = int(str(listing.labels[np.maximum(listing.tails[1:], listing.heads[1:]).max()]))
     if second == below or (first == second and rest == [below]):
         return first in (last, last + 1)
