@@ -64,12 +64,17 @@ OPTIONS = {
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_each_option_is_honoured_or_refused(kind, tmp_path):
+def of_kind(kind, tmp_path):
     graph, honoured = KINDS[kind]
     if isinstance(graph, str):
         (tmp_path / kind).write_text(graph)
         graph = tmp_path / kind
+    return graph, honoured
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_option_is_honoured_or_refused(kind, tmp_path):
+    graph, honoured = of_kind(kind, tmp_path)
     for name, (options, holds) in OPTIONS.items():
         if name in ["unit", "bare", "max", "least", "greatest", *honoured.split()]:
             assert holds(ew.as_instance(graph, **options)), name
@@ -80,10 +85,7 @@ def test_each_option_is_honoured_or_refused(kind, tmp_path):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_zero_in_a_full_matrix_weighs_0_when_minimising(kind, tmp_path):
-    graph, honoured = KINDS[kind]
-    if isinstance(graph, str):
-        (tmp_path / kind).write_text(graph)
-        graph = tmp_path / kind
+    graph, honoured = of_kind(kind, tmp_path)
     assert ew.as_instance(graph, minimize=True).m == (3 if honoured == "zeros" else 2)
 
 

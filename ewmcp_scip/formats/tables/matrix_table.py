@@ -152,10 +152,11 @@ def _labelled(table: TextTable) -> Frame | None:
     for i, header in enumerate(table.rows[: min(MOST_TITLE_ROWS, len(table.rows) - 1)]):
         body = table.rows[i + 1 :]
         beside = {loosely(row[0]) for row in body}
+        frame = _after_several_names(header, body, table.complete)
+        if frame and not columns.heads_edges(header[: frame.beside]):
+            return frame._replace(first=i + 1)
         if columns.heads_edges(header) and not _names_both_ways(header, body, table.complete):
             return None
-        if frame := _after_several_names(header, body, table.complete):
-            return frame._replace(first=i + 1)
         if _is_first_edge(header, body):
             continue
         if len(header) < 2 or "" in beside or not any(are_values(row[1:]) for row in body):

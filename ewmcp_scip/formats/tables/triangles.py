@@ -215,6 +215,8 @@ def _reading(
             f"without (--triangle {side})",
         )
     kind, names = next(iter(named.items()))
+    if options.triangle is None:
+        options.note(f"{text.place(line)}read as the {kind} triangle of {fitting[kind]} vertices")
     if (twice := repeated(names)) is not None:
         raise text.error(None, f"two rows are called {quoted(twice)}")
     return kind, typed(names) if names else range(1, fitting[kind] + 1)

@@ -139,3 +139,15 @@ def test_the_index_of_itertuples_is_no_end():
     with pytest.raises(InputError, match="index=False"):
         as_instance(frame(NUMBERED)[[0, 1]].itertuples())
     assert has_edges(as_instance(frame().itertuples(index=False)), EDGES)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "3\n2\n0,5\t1,0\n3,5\t5,0\n0,5\t5,0\n",
+        "3 2\na 0.5 1\nb 3.5 5\nc 0.5 5\n",
+        "ID,yield,height\nTYPE,cm,cm\n1,0.5,1\n2,3.5,5\n3,0.5,5\n",
+    ],
+)
+def test_counts_types_and_ids_are_no_coordinates(content):
+    assert load(content, metric="euclidean").edges()[2].tolist() == [5, 4, 3]

@@ -94,7 +94,7 @@ def test_ids_below_a_count_are_names_and_distances_are_not():
         ("1\n2 3\n4 5 6\n", "upper", "the lower triangle, not upper"),
         ("3\n1\n2 3\n4 5 6\n", "lower", "no lower triangle of 3 vertices"),
         ("5\n1\n2 3\n4 5 6\n", None, "is a row or a number missing"),
-        ("1\n2,3\n4,5\n6,7,8,9\n", "lower", "grow or shrink by one"),
+        ("0.5\n2,3\n4,5\n6,7,8,9\n", "lower", "grow or shrink by one"),
         ("1 2 3 4 5\n", "lower", "5 numbers are no lower triangle"),
         ("9 2 3 4 5\n6 7 8 9\n1 2 3\n", "upper", "truncated"),
         ("0 1 2\n1 0 3\n2 3 0\n", "lower", "outside the lower triangle"),
