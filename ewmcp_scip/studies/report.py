@@ -2,7 +2,6 @@
 
 import json
 import platform
-import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import metadata
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ewmcp_scip import __version__
-from ewmcp_scip.errors import InputError, InputWarning
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.plots import style
 from ewmcp_scip.runtime.files import write_whole
 from ewmcp_scip.studies.journal import FORMAT
@@ -102,7 +101,7 @@ class Report:
         try:
             style.require_matplotlib()
         except InputError as error:
-            warnings.warn(f"tables only: {error}", InputWarning, stacklevel=4)
+            warn(f"tables only: {error}")
             return
         for name, figure in self.figures().items():
             figure.supxlabel(origin, x=0.995, ha="right", fontsize=6, color="0.45")

@@ -79,6 +79,11 @@ HINTS = {
         "--format matrix --missing zero",
         {"--triangle lower": 13},
     ),
+    "a blank diagonal": (
+        ",1.5,2.5,3.5\n1.5,,4,5\n2.5,4,,6\n3.5,5,6,\n",
+        "",
+        {"--header": 15, "--no-header": 22.5},
+    ),
     "zeros": (
         ",a,b,c\na,0,4,0\nb,4,0,2\nc,0,2,0\n",
         "--size 3",

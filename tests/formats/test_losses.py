@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse
 
 import ewmcp_scip as ew
 from tests.formats.samples import load
@@ -67,3 +68,10 @@ def test_zeros_weigh_0_also_in_a_matrix_that_was_read_before_it_is_minimised():
     with_blanks = load(",a,b,c,d\na,0,1,0,\nb,1,0,0,0\nc,0,0,0,0\nd,,0,0,0\n")
     with pytest.warns(ew.InputWarning, match="read it with minimize"):
         assert ew.as_instance(with_blanks, minimize=True).m == 1
+
+
+def test_a_sparse_matrix_to_minimise_says_that_its_zeros_are_no_edges():
+    kinship = scipy.sparse.csr_array(PATH)
+    with pytest.warns(ew.InputWarning, match="--missing zero"):
+        assert ew.solve(kinship, size=2, minimize=True).weight == 1
+    assert ew.solve(kinship, size=2, minimize=True, missing="zero").weight == 0

@@ -36,7 +36,7 @@ def matrix(name: str, data: bytes, options: Options) -> Listing:
     with _placed(name):
         if not isinstance(array, np.ndarray):
             bare.allow("a sparse matrix, whose edges are its stored entries", "triangle")
-            listing = matrices.from_sparse(array)
+            listing = matrices.from_sparse(array, options)
         elif array.ndim == 1 and options.triangle is None:
             raise InputError(f"a flat array; {matrices.WHICH_TRIANGLE}")
         else:

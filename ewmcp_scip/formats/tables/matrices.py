@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ewmcp_scip.errors import InputError
+from ewmcp_scip.errors import InputError, warn
 from ewmcp_scip.formats.listing import Edges, Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.text.cells import split_words
@@ -76,7 +76,7 @@ def triangle_indices(n: int, triangle: str) -> tuple[Ints, Ints]:
     return np.tril_indices(n, -gap) if triangle.startswith("lower") else np.triu_indices(n, gap)
 
 
-def from_sparse(matrix: Any) -> Listing:
+def from_sparse(matrix: Any, options: Options) -> Listing:
     """Every stored entry is an edge, even a zero, as in `scipy.sparse.csgraph`."""
     n = _side(matrix.shape)
     entries = matrix.tocoo(copy=True)
@@ -85,6 +85,12 @@ def from_sparse(matrix: Any) -> Listing:
         entries.eliminate_zeros()
     tails, heads = entries.row, entries.col
     weights = as_weights(entries.data, lambda i: f"entry ({tails[i]}, {heads[i]}): ")
+    seeks_small_values = options.minimize and options.of_cliques and options.missing == "none"
+    if seeks_small_values and np.count_nonzero(tails != heads) < n * (n - 1):
+        warn(
+            "a pair that a sparse matrix does not store is no edge, and cannot be chosen; to let "
+            'such pairs weigh 0, give --missing zero (in Python, missing="zero")'
+        )
     return Listing(range(n), tails, heads, weights, mirrored=True)
 
 

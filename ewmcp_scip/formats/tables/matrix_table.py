@@ -77,6 +77,9 @@ def parse(text: Text, options: Options) -> Listing:
     shape = triangles.ragged(table, options) or triangles.flat(table, options)
     if shape and not (labelled and options.triangle is None and _in_place(table, labelled)):
         return triangles.parse(table, shape, options)
+    if labelled and options.header is None and _may_be_entries(table, labelled):
+        advice = "may be names (--header), or entries beside a blank diagonal (--no-header)"
+        raise text.error(table.lines[labelled.first - 1].number, f"these numbers {advice}")
     frame = labelled or _plain(table, options)
     if options.triangle and not labelled:
         triangles.require_square(table, frame.first)
@@ -119,6 +122,14 @@ def parse(text: Text, options: Options) -> Listing:
     labels = typed(list(names.values())) or range(1, frame.n + 1)
     # A triangle that is left blank says nothing against the other one.
     return margins.without_total_vertex(replace(edges.listing(labels), mirrored=above and below))
+
+
+def _may_be_entries(table: TextTable, frame: Frame) -> bool:
+    """A symmetric matrix with a blank diagonal seems to have its first row for names."""
+    names = frame.names or []
+    are_reals = all(map(is_number, names)) and not all(map(is_count, names))
+    diagonal = (row[i : i + 1] for i, row in enumerate(table.rows[frame.first - 1 :]))
+    return are_reals and not any(map(any, diagonal))
 
 
 def _in_place(table: TextTable, frame: Frame) -> bool:
