@@ -127,13 +127,14 @@ def test_a_checkpoint_resumes_only_its_own_sense_and_constant(tmp_path):
     assert ew.solve(GRAPH, checkpoint=path).weight == LEAST
 
 
-def test_an_empty_optimum_gets_a_note_only_if_the_signs_decide_it():
+def test_an_empty_optimum_gets_a_note_that_a_size_may_be_missing():
     costs = [("a", "b", 3), ("b", "c", 4)]
-    assert "no weight is negative" in ew.solve(costs, minimize=True).note
+    assert "nothing beats the empty clique" in ew.solve(costs, minimize=True).note
     assert "--size" in ew.solve([("a", "b", -3)]).summary()
     assert ew.solve(costs, minimize=True, size=1).note == ""
     qubo = ew.solve(np.array([[2, -1], [0, 2]]), problem="qubo", minimize=True)
-    assert (qubo.clique, qubo.note) == ([], "")
+    assert (qubo.clique, "--size" in qubo.note) == ([], True)
+    assert "--size" in ew.solve(costs, problem="maxcut", minimize=True).note
 
 
 @pytest.mark.parametrize("job", [ew.solve, ew.bound, partial(ew.check, clique=[0, 1])])

@@ -93,16 +93,11 @@ class Requirements:
         return induced_weight(self.graph, sorted(vertices))
 
     def note_on_empty(self) -> str:
-        """Why the empty clique is optimal, if the signs of the weights alone decide that.
-
-        Where some weight favours a vertex or a pair, as in a QUBO, choosing none is an answer.
-        """
-        both = np.concatenate([self.graph.weights, self.graph.vertex_weights])
-        if both.max(initial=0) > 0 or not both.any() or not self.admits([]):
+        """For an optimum that weighs no more than the empty clique."""
+        has_weights = self.graph.weights.any() or self.graph.vertex_weights.any()
+        if not has_weights or not self.admits([]):
             return ""
-        sign = "negative" if self.instance.minimize else "positive"
-        advice = "a size may be missing (--size or --min-size)"
-        return f"no weight is {sign}, so nothing beats the empty clique; {advice}"
+        return "nothing beats the empty clique; a size may be missing (--size or --min-size)"
 
     def _objection(self, labels: list[Hashable]) -> str:
         if not self.least <= len(labels) <= self.most:
