@@ -83,6 +83,7 @@ def test_each_option_is_honoured_or_refused(kind, tmp_path):
                 ew.as_instance(graph, **options)
 
 
+@pytest.mark.filterwarnings("ignore:a pair that a sparse matrix")
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_zero_in_a_full_matrix_weighs_0_when_minimising(kind, tmp_path):
     graph, honoured = of_kind(kind, tmp_path)

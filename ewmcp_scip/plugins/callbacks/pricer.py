@@ -1,6 +1,7 @@
 """A SCIP pricer whose columns are the maximal independent sets of a graph."""
 
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import AbstractContextManager
 from typing import Any, Unpack
 
 import numpy as np
@@ -129,7 +130,7 @@ class IndependentSetPricer(Pricer):
     def _improving_sets(self) -> list[Ints] | None:
         x = np.array([self.model.getDualsolLinear(row) for row in self._rows])
         floor = 1 + _MARGIN * self.model.getParam("numerics/dualfeastol")
-        with _PricingClock(self.model) as clock:
+        with self._clock() as clock:
             sets = self._oracle.easy_sets(x, floor, clock)
             found = sets or self._oracle.hard_sets(x, floor, clock)
             return None if clock.expired else found
@@ -138,6 +139,9 @@ class IndependentSetPricer(Pricer):
         """Any set with a vertex that the proof of infeasibility uses breaks that proof."""
         ray = np.array([self.model.getDualfarkasLinear(row) for row in self._rows])
         return self._oracle.easy_sets(2.0 * (ray > self.model.epsilon()), 1, Clock())
+
+    def _clock(self) -> AbstractContextManager[Clock]:
+        return _PricingClock(self.model)
 
     def _add_columns(self, sets: list[Ints] | None) -> bool:
         """Returns whether pricing had come to an end."""
