@@ -4,6 +4,7 @@ import json
 import os
 import socket
 
+import numpy as np
 import psutil
 import pytest
 
@@ -41,6 +42,14 @@ def test_a_complete_graph_with_a_size(client, options):
     ours, theirs = ew.solve(instance, **options), ew.solve(instance, scheduler=client, **options)
     assert (theirs.status, theirs.weight) == ("optimal", ours.weight)
     assert [each.weight for each in theirs.top or []] == [each.weight for each in ours.top or []]
+
+
+def test_a_minimisation_with_a_constant_and_forbidding_penalties(client):
+    tails, heads, weights = random_instance(0, 70, 1).edges()
+    weights = np.where(tails * heads % 53 == 1, 1e9, weights)
+    instance = ew.Instance.from_edges(range(70), tails, heads, weights, minimize=True, constant=7)
+    ours, theirs = ew.solve(instance, size=20), ew.solve(instance, size=20, scheduler=client)
+    assert (theirs.status, theirs.weight) == ("optimal", ours.weight)
 
 
 def test_a_large_sparse_graph(client):
