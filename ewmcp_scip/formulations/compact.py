@@ -18,7 +18,7 @@ from ewmcp_scip.formulations.formulation import (
 )
 from ewmcp_scip.formulations.sealing import Sealed
 from ewmcp_scip.formulations.submitting import submit
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, compatible
 from ewmcp_scip.instance.graph import induced_edges
 from ewmcp_scip.runtime.arrays import Bools, Floats
 
@@ -54,14 +54,6 @@ def local_bounds(variables: list[Variable]) -> tuple[Floats, Floats]:
     """The bounds of transformed variables at the current node."""
     lower = np.fromiter(map(Variable.getLbLocal, variables), float, len(variables))
     return lower, np.fromiter(map(Variable.getUbLocal, variables), float, len(variables))
-
-
-def compatible(instance: Instance, chosen: Bools) -> Bools:
-    """The vertices that are adjacent to every chosen vertex other than themselves."""
-    count = chosen.astype(np.int32)
-    for vertex in np.flatnonzero(chosen).tolist():
-        count[instance.neighbors(vertex)] += 1
-    return count == np.count_nonzero(chosen)
 
 
 def is_clique(instance: Instance, chosen: Bools) -> bool:

@@ -6,6 +6,7 @@ from ewmcp_scip.instance.graph import (
     LinearRule,
     Weight,
     all_rules,
+    compatible,
     complete_graph,
     induced_weight,
 )
@@ -25,6 +26,7 @@ __all__ = [
     "all_rules",
     "as_maximization",
     "as_weights",
+    "compatible",
     "complete_graph",
     "induced_weight",
     "is_plain",

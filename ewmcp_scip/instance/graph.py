@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance.edges import as_positions, check_values, distinct_edges, sparse_rows
 from ewmcp_scip.instance.weights import TOO_HEAVY, as_constant, as_sense, as_weights
-from ewmcp_scip.runtime.arrays import Floats, Ints
+from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
 Weight = int | float
 
@@ -256,6 +256,14 @@ def all_rules(instance: Instance) -> list[LinearRule]:
     if (size := instance.clique_size) is None:
         return list(instance.rules)
     return [LinearRule("size", np.ones(instance.n), size, size), *instance.rules]
+
+
+def compatible(instance: Instance, chosen: Bools) -> Bools:
+    """The vertices that are adjacent to every chosen vertex other than themselves."""
+    count = chosen.astype(np.int32)
+    for vertex in np.flatnonzero(chosen).tolist():
+        count[instance.neighbors(vertex)] += 1
+    return count == np.count_nonzero(chosen)
 
 
 def induced_weight(instance: Instance, vertices: ArrayLike) -> Weight:

@@ -225,13 +225,16 @@ class Search:
     def _delete_penalties(self) -> None:
         """Go on with what is left of the tree. One that has not begun may take a new order."""
         instance, order = self._penalties.deleted(self.incumbents.threshold), self.problem.order
-        self._start = still_open(self.tree.frontier(), instance, order)
-        self._other_nodes = self.nodes
-        if self._dual_bound:
-            self._known = self.bound
+        self._carry_over(still_open(self.tree.frontier(), instance, order))
         is_whole = self._start == Frontier(range(instance.n), [])
         self.problem = Prepared(instance, self.problem.rows, None if is_whole else order)
         self._begin(type(self.rule))
+
+    def _carry_over(self, frontier: Frontier) -> None:
+        """Keep the work so far for the next tree, which starts from this frontier."""
+        self._start, self._other_nodes = frontier, self.nodes
+        if self._dual_bound:
+            self._known = self.bound
 
     def _use(self, rule: Rule, tree: ParallelSearch | None = None) -> None:
         """Begin anew under this rule, or go on with its tree of the whole problem."""
@@ -255,9 +258,7 @@ class Search:
 
     def _refine_scale(self) -> None:
         """Go on with what is left of the tree, in wider lanes."""
-        self._start, self._other_nodes = self.tree.frontier(), self.nodes
-        if self._dual_bound:
-            self._known = self.bound
+        self._carry_over(self.tree.frontier())
         self.problem = Prepared(self.problem.instance, self.problem.rows, self.problem.order)
         self._use(type(self.rule)(self.problem))
 

@@ -12,6 +12,7 @@ from ewmcp_scip.instance import (
     LinearRule,
     Weight,
     as_maximization,
+    compatible,
     induced_weight,
     sign_of,
 )
@@ -115,9 +116,6 @@ def _vertices(instance: Instance, labels: Iterable[Hashable]) -> Ints:
 def _allowed(instance: Instance, inside: Ints, outside: Ints) -> Instance:
     if len(inside) + len(outside) == 0:
         return instance
-    links = np.zeros(instance.n, np.int64)
-    for v in inside.tolist():
-        links[instance.neighbors(v)] += 1
-    allowed = links == len(inside)
+    allowed = compatible(instance, np.isin(np.arange(instance.n), inside))
     allowed[inside], allowed[outside] = True, False
     return instance.subgraph(np.flatnonzero(allowed))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, compatible
 from ewmcp_scip.runtime.arrays import Ints
 
 
@@ -45,9 +45,9 @@ def still_open(frontier: Frontier, instance: Instance, order: Ints) -> Frontier:
     """The part of a frontier that is left in an instance with fewer edges."""
     tasks = []
     for clique, candidates in frontier.tasks:
-        neighbors = [instance.neighbors(order[v]) for v in clique]
-        links = np.bincount(np.concatenate([order[clique], *neighbors]), minlength=instance.n)
-        fits = links[order] == len(clique)
+        chosen = np.zeros(instance.n, bool)
+        chosen[order[clique]] = True
+        fits = compatible(instance, chosen)[order]
         if fits[clique].all():
             tasks.append(Task(clique, [v for v in candidates if fits[v]]))
     return Frontier(frontier.roots, tasks)
