@@ -188,6 +188,7 @@ class Session(Eventhdlr):
         weights = sum(member.formulation.w is not None for member in self.members)
         self._weights_spoil_count = 0 < weights == self.model.getNContVars()
         if any(member.plugins or member.formulation.separator for member in self.members):
+            self._theirs = plugin_kinds(self.model, self.names)
             self._obstacle = self._lasting_obstacle()
             for is_hidden in {member.is_hidden for member in self.members if not self._obstacle}:
                 self._readings[is_hidden] = LinearModel.read(self.model, products=is_hidden)
@@ -238,8 +239,7 @@ class Session(Eventhdlr):
                 submit(self.model, values)
 
     def _lasting_obstacle(self) -> str:
-        model = self.model
-        theirs = self._theirs = plugin_kinds(model, self.names)
+        model, theirs = self.model, self._theirs
         if theirs & {"pricers", "benders"} or model.getParam("constraints/benders/active"):
             return "pricing or Benders decomposition adds to the objective during the solve"
         if model.isReoptEnabled() or model.isExact():

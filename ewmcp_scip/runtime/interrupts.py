@@ -14,7 +14,7 @@ from ewmcp_scip.runtime.clock import Clock
 
 T = TypeVar("T")
 
-_POLL_SECONDS = 0.02
+POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.4
 
 # While SCIP solves it has a handler of its own, of which the `signal` module knows nothing.
@@ -71,12 +71,12 @@ def wait_for(work: Callable[[], T], clock: Clock, stop: Callable[[], object]) ->
     thread.start()
     try:
         while thread.is_alive() and not clock.expired:
-            thread.join(_POLL_SECONDS)
+            thread.join(POLL_SECONDS)
     finally:
         deadline = time.perf_counter() + _GRACE_SECONDS
         while thread.is_alive() and time.perf_counter() < deadline:
             stop()
-            thread.join(_POLL_SECONDS)
+            thread.join(POLL_SECONDS)
     return outcome.result() if outcome.done() else None
 
 
@@ -89,5 +89,5 @@ def as_completed(futures: Collection[Future[T]]) -> Iterator[Future[T]]:
         finished = None
         while finished is None:
             with suppress(Empty):
-                finished = done.get(timeout=_POLL_SECONDS)
+                finished = done.get(timeout=POLL_SECONDS)
         yield finished

@@ -1,8 +1,17 @@
 """What a program does to the transformed problem between `presolve()` and the solve."""
 
+from typing import NamedTuple, Self
+
 from pyscipopt import Constraint, Model, Variable
 
-Row = tuple[float, float, list[int], list[float]]  # Its sides, variables and coefficients.
+
+class _Row(NamedTuple):
+    lhs: float
+    rhs: float
+    terms: list[tuple[int, float]]  # A variable's address, and its coefficient.
+
+    def tightens(self, other: Self) -> bool:
+        return self.lhs >= other.lhs and self.rhs <= other.rhs and self.terms == other.terms
 
 
 class PresolvedProblem:
@@ -24,16 +33,16 @@ class PresolvedProblem:
         for constraint in self._model.getConss():
             if (before := self._rows.get(constraint.ptr())) and constraint.isLinear():
                 if (row := self._read(constraint)) != before:
-                    if row[0] < before[0] or row[1] > before[1] or row[2:] != before[2:]:
+                    if not row.tightens(before):
                         return None
                     found.append(constraint)
             elif constraint.ptr() not in self._known:
                 found.append(constraint)
         return [each for each in found if each.isChecked() and not each.isLocal()]
 
-    def _read(self, row: Constraint) -> Row:
+    def _read(self, row: Constraint) -> _Row:
         model = self._model
         terms = sorted(
             zip(map(Variable.ptr, model.getConsVars(row)), model.getConsVals(row), strict=True)
         )
-        return model.getLhs(row), model.getRhs(row), [v for v, _ in terms], [c for _, c in terms]
+        return _Row(model.getLhs(row), model.getRhs(row), terms)

@@ -10,8 +10,7 @@ from ewmcp_scip.formulations.sealing import is_marker, unsealed
 from ewmcp_scip.plugins.scip.clocks import CallbackClock
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.runtime.clock import Clock
-
-_POLL_SECONDS = 0.02
+from ewmcp_scip.runtime.interrupts import POLL_SECONDS
 
 _INHERITED = (
     "numerics/infinity",
@@ -55,7 +54,7 @@ def optimize_until(model: Model, clock: Clock) -> None:
     has_returned = threading.Event()
 
     def watch() -> None:
-        while not has_returned.wait(_POLL_SECONDS):
+        while not has_returned.wait(POLL_SECONDS):
             if clock.expired:
                 model.setParam("limits/time", 0.0)
 

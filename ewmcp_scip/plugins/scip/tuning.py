@@ -19,16 +19,16 @@ from ewmcp_scip.plugins.scip.native import is_stopped
 
 _HUGE_WEIGHT = 1e7
 _MANY_VARIABLES = 100
+_DUAL_REDUCTIONS = "misc/allowstrongdualreds"
 
 # Without dual reductions SCIP looks for no symmetry, whose own switch cannot be turned back on.
 _IN_PRESOLVE: dict[str, Any] = {
     "presolving/maxrounds": 0,
-    "misc/allowstrongdualreds": False,
+    _DUAL_REDUCTIONS: False,
     "heuristics/trivial/freq": -1,
 }
 _UNREACHED_DEPTH = 65_521
 _LP = "lp/solvefreq"
-_DUAL_REDUCTIONS = "misc/allowstrongdualreds"
 
 # What makes a node cheap when its LP bound is worthless.
 _IN_TREE: dict[str, Any] = {
