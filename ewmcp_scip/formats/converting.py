@@ -162,7 +162,6 @@ def _listing(graph: Any, options: Options) -> Listing:
     if _is_a(graph, "igraph", "Graph"):
         return igraph_graphs.from_igraph(graph, options)
     if _is_a(graph, "scipy.sparse", "sparray") or _is_a(graph, "scipy.sparse", "spmatrix"):
-        options.allow("a sparse matrix, whose edges are its stored entries", "triangle")
         return matrices.from_sparse(graph, options)
     if frame := _frame(graph):
         return frames.from_frame(frame, options)

@@ -3,6 +3,7 @@
 In an adjacency matrix that is what they mean. Among distances or correlations a zero is a value.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -41,7 +42,7 @@ def with_zeros_as_edges(graph: Instance, completed: Callable[[], Instance]) -> I
 
 
 def _pairs(graph: Instance) -> int:
-    return graph.n * (graph.n - 1) // 2
+    return math.comb(graph.n, 2)
 
 
 def _are_a_minority(graph: Instance) -> bool:

@@ -1,6 +1,5 @@
 """QUBOs and cuts: every set of vertices weighs what the problem's own formula says."""
 
-import io
 from itertools import product
 
 import dimod
@@ -13,7 +12,7 @@ import scipy.sparse
 from dimod.serialization import coo
 
 import ewmcp_scip as ew
-from tests.formats.samples import load
+from tests.formats.samples import load, saved
 from tests.support import SHARED, needs_shared, reference
 
 pytestmark = pytest.mark.filterwarnings("error::ewmcp_scip.InputWarning")
@@ -33,11 +32,6 @@ def entries(matrix, first=1, separator=" "):
 
 def as_dict(matrix):
     return {(i, j): matrix[i, j] for i, j in np.argwhere(matrix).tolist()}
-
-
-def saved(save, *arguments, **options):
-    save(file := io.BytesIO(), *arguments, **options)
-    return file.getvalue()
 
 
 def weights(graph):

@@ -35,8 +35,7 @@ def matrix(name: str, data: bytes, options: Options) -> Listing:
     array, bare = _array(name, data, options), replace(options, **_OF_FILES)
     with _placed(name):
         if not isinstance(array, np.ndarray):
-            bare.allow("a sparse matrix, whose edges are its stored entries", "triangle")
-            listing = matrices.from_sparse(array, options)
+            listing = matrices.from_sparse(array, bare)
         elif array.ndim == 1 and options.triangle is None:
             raise InputError(f"a flat array; {matrices.WHICH_TRIANGLE}")
         else:

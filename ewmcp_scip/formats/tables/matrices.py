@@ -78,6 +78,7 @@ def triangle_indices(n: int, triangle: str) -> tuple[Ints, Ints]:
 
 def from_sparse(matrix: Any, options: Options) -> Listing:
     """Every stored entry is an edge, even a zero, as in `scipy.sparse.csgraph`."""
+    options.allow("a sparse matrix, whose edges are its stored entries", "triangle")
     n = _side(matrix.shape)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()

@@ -1,4 +1,3 @@
-import io
 from pathlib import Path
 
 import numpy as np
@@ -6,15 +5,10 @@ import pytest
 import scipy.sparse
 
 import ewmcp_scip as ew
-from tests.formats.samples import has_edges, load
+from tests.formats.samples import has_edges, load, saved
 
 MATRIX = np.array([[0, 5, 1], [5, 0, 7], [1, 7, 0]])
 EDGES = {(0, 1): 5, (0, 2): 1, (1, 2): 7}
-
-
-def saved(save, *arrays, **named):
-    save(file := io.BytesIO(), *arrays, **named)
-    return file.getvalue()
 
 
 def test_matrices_and_points_are_read():
