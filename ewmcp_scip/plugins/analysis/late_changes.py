@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 from pyscipopt import Constraint, Model, Variable
 
 
-class _Row(NamedTuple):
+class _PresolvedRow(NamedTuple):
     lhs: float
     rhs: float
     terms: list[tuple[int, float]]  # A variable's address, and its coefficient.
@@ -40,9 +40,9 @@ class PresolvedProblem:
                 found.append(constraint)
         return [each for each in found if each.isChecked() and not each.isLocal()]
 
-    def _read(self, row: Constraint) -> _Row:
+    def _read(self, row: Constraint) -> _PresolvedRow:
         model = self._model
         terms = sorted(
             zip(map(Variable.ptr, model.getConsVars(row)), model.getConsVals(row), strict=True)
         )
-        return _Row(model.getLhs(row), model.getRhs(row), terms)
+        return _PresolvedRow(model.getLhs(row), model.getRhs(row), terms)
