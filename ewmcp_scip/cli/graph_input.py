@@ -142,6 +142,7 @@ class RuledSource(GraphSource):
             return super().read()
         from ewmcp_scip.formats.options import Options
         from ewmcp_scip.formats.vertex_rules import parse_rule, read_rules
+        from ewmcp_scip.instance import altered
 
         demands = list(map(parse_rule, self.require or ()))
         source, sheet = self, self.vertices_sheet
@@ -158,7 +159,7 @@ class RuledSource(GraphSource):
         rules = read_rules(self.vertices, demands, instance.labels, options)
         if not rules:
             _note(f"{self.vertices}: without --require, the table changes nothing")
-        return replace(instance, rules=(*instance.rules, *rules))
+        return altered(instance, rules=(*instance.rules, *rules))
 
 
 def _is_workbook(path: Path) -> bool:

@@ -37,6 +37,12 @@ def command(
     start: Annotated[Path | None, option("Begin with this solution's clique.", "FILE")] = None,
     gap: Annotated[float, option("Stop within this share of the optimum.", "G")] = 0.0,
     top: Annotated[int | None, option("List the K best maximal cliques.", "K")] = None,
+    min_weight: Annotated[
+        float | None, option("List all maximal cliques of at least this weight.", "W")
+    ] = None,
+    max_overlap: Annotated[
+        int | None, option("Listed cliques share at most N vertices.", "N")
+    ] = None,
     checkpoint: Annotated[Path | None, option("Save the search here, and resume.", "FILE")] = None,
     scheduler: Annotated[str | None, option("Search on this Dask cluster.", "ADDRESS")] = None,
     output: Annotated[Path | None, option("Write the solution as JSON.", "FILE")] = None,
@@ -70,6 +76,8 @@ def command(
                 start=first,
                 gap=gap,
                 top=top,
+                min_weight=min_weight,
+                max_overlap=max_overlap,
                 checkpoint=checkpoint,
                 scheduler=scheduler,
                 on_progress=on_progress,

@@ -35,9 +35,14 @@ def instance_of(edges: Listing, options: Options) -> Instance:
         constant=edges.constant,
         zero_pairs=min(zeros, graph.n * (graph.n - 1) // 2 - graph.m),
     )
-    graph = posed(graph, options, edges.where())
+    return finished(graph, options, edges.where())
+
+
+def finished(graph: Instance, options: Options, place: str = "") -> Instance:
+    """The problem that the options pose on the source's own graph."""
+    graph = posed(graph, options, place)
     if graph.zero_pairs:
-        doubt_zeros(graph, edges.where(), options)
+        doubt_zeros(graph, place, options)
     return graph
 
 

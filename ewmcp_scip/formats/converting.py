@@ -9,13 +9,14 @@ from typing import Any, Unpack
 import numpy as np
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.formats.building import instance_of, of_items
+from ewmcp_scip.formats.building import finished, instance_of, of_items
 from ewmcp_scip.formats.keywords import USUAL, BesideWeight, for_read, takes_graph
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.objects import (
     dimod_models,
     frames,
     igraph_graphs,
+    large_matrices,
     networkx_graphs,
     points,
     tuples,
@@ -25,7 +26,7 @@ from ewmcp_scip.formats.problems import as_qubo, entries_of_q, posed
 from ewmcp_scip.formats.reading import read
 from ewmcp_scip.formats.tables import matrices
 from ewmcp_scip.formats.vertex_weights import with_vertex_weights
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, altered
 
 
 @takes_graph
@@ -131,6 +132,8 @@ def converted(graph: Any, keywords: Mapping[str, Any]) -> Instance:
         return of_items(found, options)
     if isinstance(graph, Instance):
         return posed(_from_instance(graph, options), options)
+    if (rows := large_matrices.as_rows(graph, options)) is not None:
+        return finished(with_vertex_weights(rows, options.vertex_values), options)
     if _is_a(graph, "dimod", "BinaryQuadraticModel") or _is_a(graph, "dimod", "QuadraticModel"):
         options = as_qubo(options, "a dimod model")
         listing = dimod_models.from_dimod(graph, options)
@@ -148,7 +151,7 @@ def _from_instance(instance: Instance, options: Options) -> Instance:
     if options.by_rule:
         instance = replace(instance, weights=np.ones_like(instance.weights))
     if options.vertex_weight == "":
-        instance = replace(instance, vertex_weights=np.zeros(instance.n))
+        instance = altered(instance, vertex_weights=np.zeros(instance.n))
     return with_vertex_weights(instance, options.vertex_values)
 
 

@@ -13,7 +13,8 @@ from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
 AS_QUBO = 'if this is a QUBO, give --problem qubo (in Python, problem="qubo")'
 
-_ROUNDING = 1e-6  # Of an entry's size and the usual size. A 32-bit float has seven digits.
+ROUNDING = 1e-6  # Of an entry's size and the usual size. A 32-bit float has seven digits.
+MAX_ROUNDING = 0.25  # Whole numbers that differ are never the same.
 # What `1 - x` keeps of the rounding of a 32-bit x near 1, if that is a small share of the entries.
 _CANCELLATION, _SMALL_SHARE = 2.0**-21, 1e-2
 _MERGE_ADVICE = "to merge arcs, give --directed sum, max, min or mean (in Python, directed=)"
@@ -161,7 +162,7 @@ def _evened(entries: Listing) -> Listing:
     with np.errstate(all="ignore"):
         sizes = np.abs(weights)
         least = min(_CANCELLATION, _SMALL_SHARE * sizes.max())
-        slack = np.clip(_ROUNDING * (sizes + np.median(sizes)), least, 0.25)
+        slack = np.clip(ROUNDING * (sizes + np.median(sizes)), least, MAX_ROUNDING)
         close = np.abs(weights[first] - weights[second]) <= slack[first]
     weights = weights.copy()
     weights[second[close]] = weights[first[close]]

@@ -16,7 +16,7 @@ from ewmcp_scip.formats.completing import completed
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.zeros import with_zeros_as_edges
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, altered
 from ewmcp_scip.instance.weights import TOO_HEAVY
 from ewmcp_scip.runtime.arrays import Floats
 
@@ -31,7 +31,7 @@ def posed(graph: Instance, options: Options, place: str = "") -> Instance:
         graph = completed(graph, options, place)
     if options.minimize in (None, graph.minimize):
         return graph
-    graph = replace(graph, minimize=bool(options.minimize))
+    graph = altered(graph, minimize=bool(options.minimize))
     return with_zeros_as_edges(graph, lambda: completed(graph, options, place))
 
 

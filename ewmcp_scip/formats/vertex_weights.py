@@ -1,13 +1,12 @@
 """Vertex weights that come apart from the graph: as an array, or as a mapping by label."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ewmcp_scip.errors import InputError, warn
-from ewmcp_scip.instance import Instance, as_weights
+from ewmcp_scip.instance import Instance, PointSet, altered, as_weights, positive_total
 from ewmcp_scip.instance.weights import TOO_HEAVY
 from ewmcp_scip.runtime.arrays import Floats
 
@@ -34,9 +33,11 @@ def with_vertex_weights(graph: Instance, given: Any) -> Instance:
         return graph
     own = in_order(graph.labels, given)
     with np.errstate(over="ignore"):
-        if not np.isfinite(np.abs(own).sum() + np.abs(graph.weights / 2).sum()):
+        is_points = isinstance(graph, PointSet)
+        edges = positive_total(graph) if is_points else np.abs(graph.weights / 2).sum()
+        if not np.isfinite(np.abs(own).sum() + edges):
             raise InputError(TOO_HEAVY)
-    return replace(graph, vertex_weights=own)
+    return altered(graph, vertex_weights=own)
 
 
 def _by_label(labels: Sequence[Hashable], given: Any) -> list[Any]:

@@ -18,8 +18,7 @@ from ewmcp_scip.formulations.formulation import (
 )
 from ewmcp_scip.formulations.sealing import Sealed
 from ewmcp_scip.formulations.submitting import submit
-from ewmcp_scip.instance import Instance, compatible
-from ewmcp_scip.instance.graph import induced_edges
+from ewmcp_scip.instance import Instance, compatible, induced_weights
 from ewmcp_scip.runtime.arrays import Bools, Floats
 
 Reply = dict[str, Any]
@@ -58,7 +57,7 @@ def local_bounds(variables: list[Variable]) -> tuple[Floats, Floats]:
 
 def is_clique(instance: Instance, chosen: Bools) -> bool:
     (members,) = chosen.nonzero()
-    return len(induced_edges(instance, members.astype(np.int32))) == math.comb(len(members), 2)
+    return len(induced_weights(instance, members)) == math.comb(len(members), 2)
 
 
 class CliqueHandler(Sealed):

@@ -9,9 +9,15 @@ from ewmcp_scip.instance.graph import SideConstraint as SideConstraint
 from ewmcp_scip.instance.graph import Weight as Weight
 from ewmcp_scip.instance.graph import adjacency_matrix as adjacency_matrix
 from ewmcp_scip.instance.graph import all_side_constraints as all_side_constraints
+from ewmcp_scip.instance.graph import altered as altered
 from ewmcp_scip.instance.graph import compatible as compatible
 from ewmcp_scip.instance.graph import complete_graph as complete_graph
+from ewmcp_scip.instance.graph import entries_of as entries_of
 from ewmcp_scip.instance.graph import induced_weight as induced_weight
+from ewmcp_scip.instance.graph import induced_weights as induced_weights
+from ewmcp_scip.instance.graph import positive_total as positive_total
+from ewmcp_scip.instance.graph import scaled as scaled
+from ewmcp_scip.instance.points import PointSet as PointSet
 from ewmcp_scip.instance.sense import as_maximization as as_maximization
 from ewmcp_scip.instance.sense import is_plain as is_plain
 from ewmcp_scip.instance.sense import require_plain as require_plain

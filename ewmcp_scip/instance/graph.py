@@ -3,15 +3,17 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, singledispatch
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance.edges import as_positions, check_values, distinct_edges, sparse_rows
+from ewmcp_scip.instance.sums import fewer_terms
 from ewmcp_scip.instance.weights import TOO_HEAVY, as_constant, as_sense, as_weights
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
@@ -19,6 +21,10 @@ Weight = int | float
 
 # Up to this many vertices, a Python loop over their pairs is quicker than calls of NumPy.
 _FEW_VERTICES = 12
+# A binary search in a row takes as long as reading so many of its entries.
+_ENTRIES_PER_SEARCH = 16
+# Far more than the fraction that NumPy's pairwise sum of positive terms can lose.
+_SUM_ROUND_OFF = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +83,7 @@ class Instance:
             object.__setattr__(self, "minimize", as_sense(self.minimize))
         if self.constant or not isinstance(self.constant, float):
             object.__setattr__(self, "constant", as_constant(self.constant))
-        for name in ("indptr", "indices", "weights", "vertex_weights"):
+        for name in vars(self).keys() & {"indptr", "indices", "weights", "vertex_weights"}:
             if not (array := getattr(self, name)).flags.aligned:  # Dask delivers such arrays.
                 object.__setattr__(self, name, array := array.copy())
             # Numba has a separate type for read-only arrays, so freezing all spares a recompile.
@@ -151,6 +157,8 @@ class Instance:
     @cached_property
     def integral(self) -> bool:
         """Whether every weight, and the constant, is a whole number."""
+        if self.m and not self.weights[0].is_integer():  # This spares most reals the rest.
+            return False
         both = self.weights, self.vertex_weights
         whole = not any(np.count_nonzero(w != np.rint(w)) for w in both)
         return whole and self.constant.is_integer()
@@ -207,10 +215,8 @@ class Instance:
         position = np.empty(self.n, np.int32)
         position.fill(-1)
         position[chosen] = np.arange(len(chosen), dtype=np.int32)
-        starts, ends = self.indptr[chosen], np.zeros(len(chosen) + 1, np.int64)
-        degrees = self.indptr[1:][chosen] - starts
-        np.add.accumulate(degrees, out=ends[1:])
-        entries = (starts - ends[:-1]).repeat(degrees) + np.arange(ends[-1])
+        entries, ends = entries_of(self, chosen), np.zeros(len(chosen) + 1, np.int64)
+        np.add.accumulate(self.indptr[1:][chosen] - self.indptr[chosen], out=ends[1:])
         heads = position.take(self.indices[entries])
         (inside,) = (heads >= 0).nonzero()
         w = self.vertex_weights[chosen] if vertex_weights is None else vertex_weights
@@ -233,7 +239,7 @@ class Instance:
         Returns:
             Their sum: an exact `int` if the graph is `integral`, else correctly rounded.
         """
-        total = math.fsum(terms := weights.tolist())
+        total = math.fsum(terms := fewer_terms(weights))
         if not self.integral:
             return total
         return int(total) if abs(total) < 2**53 else sum(map(int, terms))
@@ -270,6 +276,30 @@ def adjacency_matrix(instance: Instance) -> Bools:
     return adjacent
 
 
+def entries_of(instance: Instance, vertices: Ints) -> Ints:
+    """The positions in `indices` and `weights` of the rows of these vertices, one after another."""
+    starts = instance.indptr[vertices]
+    degrees = instance.indptr[1:][vertices] - starts
+    ends = degrees.cumsum()
+    return (starts - (ends - degrees)).repeat(degrees) + np.arange(ends[-1] if len(ends) else 0)
+
+
+# `points.py` has its own version of each of the following, which needs no arrays of edges.
+
+
+@singledispatch
+def altered(instance: Instance, **changes: Any) -> Any:
+    """A copy with other values for some fields."""
+    return replace(instance, **changes)
+
+
+@singledispatch
+def scaled(instance: Instance, factor: float) -> Instance:
+    """A copy in which each edge weighs `factor` times as much. The vertices keep their weights."""
+    return replace(instance, weights=factor * instance.weights + 0.0)  # The sum is never -0.0.
+
+
+@singledispatch
 def compatible(instance: Instance, chosen: Bools) -> Bools:
     """The vertices that are adjacent to every chosen vertex other than themselves."""
     count = chosen.astype(np.int32)
@@ -278,19 +308,15 @@ def compatible(instance: Instance, chosen: Bools) -> Bools:
     return count == np.count_nonzero(chosen)
 
 
-def induced_weight(instance: Instance, vertices: ArrayLike) -> Weight:
-    """The weight of ascending `vertices` and the edges between them, with the constant."""
-    members = np.asarray(vertices, np.int32)
-    edges = instance.weights.take(induced_edges(instance, members))
-    w = instance.vertex_weights.take(members)
-    return instance.total(np.concatenate((w, edges, [instance.constant])))
+@singledispatch
+def positive_total(instance: Instance) -> float:
+    """The sum of all positive weights, rounded up: a bound on any clique, without the constant."""
+    return with_positive_vertices(instance, float((instance.weights.clip(0) / 2).sum()))
 
 
-def induced_edges(instance: Instance, members: Ints) -> Ints:
-    """For each edge between ascending `members`, one of its two positions in `instance.indices`.
-
-    It uses binary search, so a long row costs little.
-    """
+@singledispatch
+def induced_weights(instance: Instance, members: Ints) -> Floats:
+    """The weights of the edges between ascending `members`. A long row costs little."""
     starts, heads = instance.indptr.data, instance.indices
     if len(members) <= _FEW_VERTICES:
         row, found = heads.data, []
@@ -298,10 +324,28 @@ def induced_edges(instance: Instance, members: Ints) -> Ints:
             place = bisect_left(row, v, starts[u], end := starts[u + 1])
             if place < end and row[place] == v:
                 found.append(place)
-        return np.array(found, np.int64)
-    parts = []
+        return instance.weights.take(found)
+    members, is_member = members.astype(np.int32), np.zeros(instance.n, bool)
+    is_member[members], weights, end = True, np.empty(min(len(members) ** 2 // 2, instance.m)), 0
     for count, vertex in enumerate(members.tolist()):
-        neighbors, earlier = instance.neighbors(vertex), members[:count]
-        places = neighbors.searchsorted(earlier)
-        parts.append(starts[vertex] + places[neighbors.searchsorted(earlier, "right") > places])
-    return np.concatenate(parts)
+        start = starts[vertex]
+        stop = bisect_left(heads.data, vertex, start, starts[vertex + 1])
+        if stop - start < _ENTRIES_PER_SEARCH * count:
+            part = instance.weights[start:stop][is_member.take(heads[start:stop])]
+        else:
+            lower, earlier = heads[start:stop], members[:count]
+            places = lower.searchsorted(earlier)
+            part = instance.weights[start + places[lower.take(places, mode="clip") == earlier]]
+        weights[end : (end := end + len(part))] = part
+    return weights[:end]
+
+
+def with_positive_vertices(instance: Instance, edges: float) -> float:
+    return (edges + float(instance.vertex_weights.clip(0).sum())) * (1 + _SUM_ROUND_OFF)
+
+
+def induced_weight(instance: Instance, vertices: ArrayLike) -> Weight:
+    """The weight of ascending `vertices` and the edges between them, with the constant."""
+    members = np.asarray(vertices, np.int32)
+    edges, w = fewer_terms(induced_weights(instance, members)), instance.vertex_weights[members]
+    return instance.total(np.concatenate((w, edges, [instance.constant])))

@@ -6,11 +6,10 @@ s (W - constant) in the maximisation, in which the empty clique weighs 0.
 
 import math
 import sys
-from dataclasses import replace
 from fractions import Fraction
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.instance.graph import Instance, Weight
+from ewmcp_scip.instance.graph import Instance, Weight, altered, scaled
 
 
 def sign_of(instance: Instance) -> int:
@@ -26,9 +25,9 @@ def is_plain(instance: Instance) -> bool:
 def as_maximization(instance: Instance) -> Instance:
     """The plain instance with the same feasible cliques, whose heaviest is the user's best."""
     if not instance.minimize:
-        return replace(instance, constant=0.0) if instance.constant else instance
-    c, w = 0.0 - instance.weights, 0.0 - instance.vertex_weights  # Negation would give -0.0.
-    return replace(instance, weights=c, vertex_weights=w, minimize=False, constant=0.0)
+        return altered(instance, constant=0.0) if instance.constant else instance
+    w = 0.0 - instance.vertex_weights  # Negation would give -0.0.
+    return altered(scaled(instance, -1), vertex_weights=w, minimize=False, constant=0.0)
 
 
 def users_bound(instance: Instance, bound: Weight) -> Weight:

@@ -2,20 +2,30 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Unpack
 
 import numpy as np
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
-from ewmcp_scip.instance import Instance, SideConstraint, Weight, all_side_constraints
+from ewmcp_scip.instance import (
+    Instance,
+    SideConstraint,
+    Weight,
+    all_side_constraints,
+    induced_weights,
+    pair_keys,
+)
+from ewmcp_scip.instance.sums import fewer_terms, narrowed
 from ewmcp_scip.jobs.restrictions import restricted
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
 _REAL_TOLERANCE = 1e-9
 _RULE_TOLERANCE = 1e-13
+_PAIRS_AT_ONCE = 2**16  # They stay in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -83,19 +93,45 @@ def check(
     except InputError as error:
         return Verdict(False, None, str(error))
     members.sort()
-    part = instance.subgraph(members)
-    if reason := _flaw(part, labels):
-        return Verdict(False, None, reason)
-    terms = np.concatenate([part.edges()[2], part.vertex_weights, [instance.constant]])
-    weight = instance.total(terms)
+    edges = induced_weights(instance, members)
+    if len(labels) > len(members) or len(edges) < math.comb(len(members), 2):
+        return Verdict(False, None, _flaw(instance.subgraph(members), labels))
+    own = np.append(instance.vertex_weights[members], instance.constant)
+    weight = instance.total(np.append(own, fewer_terms(edges)))
     for rule in all_side_constraints(instance):
         if reason := _breach(rule, members):
             return Verdict(False, weight, reason)
-    tolerance = 0 if instance.integral else _tolerance(terms, weight)
     claimed = claimed.item() if isinstance(claimed, np.generic) else claimed  # NumPy would round.
-    if claimed is not None and claimed != weight and not abs(claimed - weight) < tolerance:
-        return Verdict(False, weight, f"it weighs {weight}, not {claimed}")
+    if claimed is not None and claimed != weight:
+        tolerance = 0 if instance.integral else _tolerance(np.append(own, edges), weight)
+        if not abs(claimed - weight) < tolerance:
+            return Verdict(False, weight, f"it weighs {weight}, not {claimed}")
     return Verdict(True, weight)
+
+
+def weigh_all(instance: Instance, cliques: Sequence[Sequence[int]]) -> list[Weight | None]:
+    """`check` for many ascending lists of vertices: the weight of each, or None if it fails."""
+    used = np.unique(np.fromiter(chain.from_iterable(cliques), np.int64))
+    part, rules = instance.subgraph(used), all_side_constraints(instance)
+    tails, heads, edges = part.edges()
+    keys, edges = np.append(pair_keys(part.n, tails, heads), -1), np.append(edges, 0)
+    sizes, weights = np.fromiter(map(len, cliques), np.int64), dict[int, Weight]()
+    for size in np.unique(sizes).tolist():
+        (group,), (first, second) = (sizes == size).nonzero(), np.triu_indices(size, 1)
+        step = _PAIRS_AT_ONCE // (len(first) + 1) + 1
+        for batch in (group[at : at + step] for at in range(0, len(group), step)):
+            members = used.searchsorted([cliques[i] for i in batch.tolist()])
+            wanted = members[:, first] * part.n + members[:, second]
+            places = keys[:-1].searchsorted(wanted)
+            is_clique = (keys[places] == wanted).all(axis=1)
+            constant = np.full((len(batch), 1), instance.constant)
+            terms = narrowed(np.hstack([edges[places], part.vertex_weights[members], constant]))
+            totals = map(instance.total, terms[is_clique])
+            weights.update(zip(batch[is_clique].tolist(), totals, strict=True))
+    return [
+        None if any(_breach(rule, np.array(each, np.int64)) for rule in rules) else weights.get(i)
+        for i, each in enumerate(cliques)
+    ]
 
 
 def _tolerance(terms: Floats, weight: float) -> float:
@@ -119,8 +155,6 @@ def _breach(rule: SideConstraint, members: Ints) -> str:
 def _flaw(part: Instance, labels: list[Hashable]) -> str:
     if len(labels) > part.n:
         return f"vertex {Counter(labels).most_common(1)[0][0]!r} is listed twice"
-    if part.m < math.comb(part.n, 2):
-        v = int((part.degrees < part.n - 1).argmax())
-        u = np.setdiff1d(np.arange(part.n), [v, *part.neighbors(v)])[0]
-        return f"vertices {part.labels[v]!r} and {part.labels[u]!r} are not adjacent"
-    return ""
+    v = int((part.degrees < part.n - 1).argmax())
+    u = np.setdiff1d(np.arange(part.n), [v, *part.neighbors(v)])[0]
+    return f"vertices {part.labels[v]!r} and {part.labels[u]!r} are not adjacent"

@@ -1,7 +1,6 @@
 """The sizes and linear constraints that a job is given, checked and turned into rules."""
 
 import math
-from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.zeros import doubt_under_size
-from ewmcp_scip.instance import Instance, SideConstraint, all_side_constraints
+from ewmcp_scip.instance import Instance, SideConstraint, all_side_constraints, altered
 from ewmcp_scip.runtime.arrays import Floats
 from ewmcp_scip.runtime.memory import require_memory
 
@@ -29,7 +28,7 @@ def restricted(
     is_limited = least or most < math.inf
     sizes = [SideConstraint("size", np.ones(instance.n), least, most)] if is_limited else []
     added = (*sizes, *_rules(constraints, instance.n))
-    return replace(instance, rules=(*instance.rules, *added)) if added else instance
+    return altered(instance, rules=(*instance.rules, *added)) if added else instance
 
 
 def size_range(

@@ -40,7 +40,7 @@ class Result:
         clique: The labels of its vertices.
         nodes: The size of the search tree.
         seconds: The time taken, without compiling and loading kernels.
-        top: The best cliques, in order, if `top` was asked for.
+        top: The best cliques, in order, if `top` or `min_weight` asked for them.
         sense: "maximize" or "minimize".
         note: A remark on an answer that is right but hardly what was meant, or else empty.
 

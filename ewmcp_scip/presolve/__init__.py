@@ -1,10 +1,21 @@
 """Presolve: reductions that shrink a problem before it is searched, each with its undo.
 
-A new reduction is a module of this package that follows `Reduction`, and is listed in `REDUCTIONS`.
+A new reduction is a module of this package that follows `Reduction`, and is listed in `loop.py`.
 """
 
-from ewmcp_scip.presolve.forms import Form, GraphForm
-from ewmcp_scip.presolve.loop import RESTART_REDUCTIONS, Presolved, presolve
+from ewmcp_scip.presolve.forms import Form, GraphForm, PointForm, form_of
+from ewmcp_scip.presolve.loop import RESTART_REDUCTIONS, Presolved, against_a_solution, presolve
 from ewmcp_scip.presolve.problem import Problem, Rows
 
-__all__ = ["RESTART_REDUCTIONS", "Form", "GraphForm", "Presolved", "Problem", "Rows", "presolve"]
+__all__ = [
+    "RESTART_REDUCTIONS",
+    "Form",
+    "GraphForm",
+    "PointForm",
+    "Presolved",
+    "Problem",
+    "Rows",
+    "against_a_solution",
+    "form_of",
+    "presolve",
+]

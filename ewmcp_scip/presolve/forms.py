@@ -9,7 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
-from ewmcp_scip.instance import Instance, compatible
+import numpy as np
+
+from ewmcp_scip.instance import Instance, PointSet, compatible
+from ewmcp_scip.presolve.stars import Stars, induced, stars_of
 from ewmcp_scip.runtime.arrays import Bools, Ints
 
 
@@ -26,36 +29,87 @@ class Form(Protocol):
         """The same form on these ascending vertices alone, numbered from 0."""
 
     def graph(self) -> Instance:
-        """The explicit graph. No reduction that serves every form may call this."""
+        """As a graph. No reduction that serves every form may use its edges."""
+
+
+def form_of(instance: Instance) -> Form:
+    return PointForm(instance) if isinstance(instance, PointSet) else GraphForm(instance)
 
 
 @dataclass(frozen=True)
-class GraphForm:
-    """An explicit graph, in which a pair without an edge is a conflict."""
+class PointForm:
+    """Points with a metric. No pair is a conflict."""
 
-    instance: Instance
+    points: PointSet
 
     @property
     def n(self) -> int:
-        return self.instance.n
+        return self.points.n
 
     def compatible(self, chosen: Bools) -> Bools:
-        return compatible(self.instance, chosen)
+        return compatible(self.points, chosen)
+
+    def restricted(self, vertices: Ints) -> "PointForm":
+        return PointForm(self.points.subgraph(vertices))
+
+    def graph(self) -> PointSet:
+        return self.points
+
+
+@dataclass(frozen=True, eq=False)
+class GraphForm:
+    """An explicit graph, in which a pair without an edge is a conflict.
+
+    A restricted form is a view of `instance`, so that rounds of deletions copy no edges.
+    """
+
+    instance: Instance
+    view: "tuple[GraphForm, Ints] | None" = None  # The whole form, and which vertices are left.
+
+    @property
+    def n(self) -> int:
+        return self.instance.n if self.view is None else len(self.view[1])
+
+    @property
+    def vertices(self) -> Ints:
+        """Their numbers in `instance`."""
+        return np.arange(self.n) if self.view is None else self.view[1]
+
+    def compatible(self, chosen: Bools) -> Bools:
+        return compatible(self.graph(), chosen)
 
     def restricted(self, vertices: Ints) -> "GraphForm":
-        return GraphForm(self.instance.subgraph(vertices))
+        whole = self if self.view is None else self.view[0]
+        return GraphForm(self.instance, (whole, self.vertices[vertices]))
 
     def graph(self) -> Instance:
-        return self.instance
+        return self.instance if self.view is None else self._subgraph
+
+    @cached_property
+    def _subgraph(self) -> Instance:
+        return induced(self.instance, self.vertices)
+
+    @cached_property
+    def row_lengths(self) -> Ints:
+        """The degrees in `instance`. They bound those in the view, and measure the work on it."""
+        return self.instance.degrees[self.vertices]
+
+    @cached_property
+    def stars(self) -> Stars:
+        return stars_of(self.instance, self.vertices)
 
     @cached_property
     def lightest(self) -> float:
-        """The least weight of an edge or a vertex, or 0 if none is negative."""
+        """No edge or vertex weighs less. It is at most 0."""
+        if self.view:
+            return self.view[0].lightest
         graph = self.instance
         return float(min(graph.weights.min(initial=0), graph.vertex_weights.min(initial=0)))
 
     @cached_property
     def heaviest(self) -> list[float]:
-        """The greatest weight of an edge, and that of a vertex. Neither is below 0."""
+        """Upper bounds on the weight of an edge and of a vertex. Both are at least 0."""
+        if self.view:
+            return self.view[0].heaviest
         graph = self.instance
         return [float(each.max(initial=0)) for each in (graph.weights, graph.vertex_weights)]

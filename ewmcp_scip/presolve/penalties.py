@@ -31,8 +31,8 @@ class Penalties:
 
     def apply(self, problem: Problem) -> tuple[Problem, Undo]:
         """A forbidden vertex loses its edges, and most of its penalty."""
-        graph = problem.form.graph()
-        least = PENALTIES.safe * _shortfall(problem, GraphForm(graph))
+        assert isinstance(problem.form, GraphForm)
+        graph, least = problem.form.graph(), PENALTIES.safe * _shortfall(problem, problem.form)
         tails, heads, weights = graph.edges()
         allowed = graph.vertex_weights >= least
         kept = (weights >= least) & allowed[tails] & allowed[heads]

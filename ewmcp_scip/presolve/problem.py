@@ -50,21 +50,41 @@ class Problem(NamedTuple):
     max_size: int | None = None
     """No feasible clique has more vertices. None if only n limits them."""
 
+    incumbent: Ints = np.zeros(0, np.int64)
+    """The vertices of the best cliques known. They stay, for the search to start from."""
+
+    bounds: Floats | None = None
+    """For each vertex, an upper bound on the feasible cliques that have it."""
+
+    offset: float = 0
+    """What a clique weighs more in the original problem."""
+
+    def suspects(self) -> Bools:
+        """The vertices that may be deleted for not beating the cutoff."""
+        suspects = np.ones(self.form.n, bool)
+        suspects[self.incumbent] = suspects[self.included] = False
+        return suspects
+
     def restricted(self, keep: Bools) -> tuple["Problem", Undo]:
         """The problem without the other vertices, none of which may be `included`."""
         (kept,) = keep.nonzero()
         rows = [replace(c, coefficients=c.coefficients[kept]) for c in self.constraints]
-        included, excluded = kept.searchsorted(self.included), self.excluded[keep[self.excluded]]
-        is_open = None if self.is_open is None else self.is_open[kept]
-        parts = self.form.restricted(kept), rows, included, kept.searchsorted(excluded), is_open
-        return Problem(*parts, self.cutoff, self.max_size), kept.take
+        return self._replace(
+            form=self.form.restricted(kept),
+            constraints=rows,
+            included=kept.searchsorted(self.included),
+            excluded=kept.searchsorted(self.excluded[keep[self.excluded]]),
+            incumbent=kept.searchsorted(self.incumbent[keep[self.incumbent]]),
+            is_open=None if self.is_open is None else self.is_open[kept],
+            bounds=None if self.bounds is None else self.bounds[kept],
+        ), kept.take
 
 
 class Reduction(Protocol):
     """A step that makes a problem smaller, and keeps the optimum if that beats the cutoff."""
 
     def applies(self, problem: Problem) -> bool:
-        """Whether `apply` would gain anything. It is cheap, and False for a form that it lacks."""
+        """Whether `apply` may gain anything. It is cheap, and False for a form that it lacks."""
 
-    def apply(self, problem: Problem) -> tuple[Problem, Undo]:
-        """The reduced problem, and the way back. Repeating it must end with `applies` False."""
+    def apply(self, problem: Problem) -> tuple[Problem, Undo] | None:
+        """The reduced problem and the way back, or None if it has gained too little after all."""

@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -54,11 +54,12 @@ class Search:
         rule: str | None = None,
         timekeeper: Timekeeper | None = None,
     ) -> None:
-        problem = Prepared(instance, rows, state and state.order, may_be_coarse=client is None)
+        may_be_coarse = client is None and not goal.is_list
+        problem = Prepared(instance, rows, state and state.order, may_be_coarse, goal.is_list)
         state = state or State(problem.order, Frontier(range(instance.n), []), [], None, 0)
         self.on_better: Callable[[Clique], None] = lambda clique: None
         this = weakref.proxy(self)  # With a cycle, all its memory would wait for the collector.
-        self.incumbents = Incumbents(problem, goal, lambda clique: this._on_accept(clique))
+        self.incumbents = Incumbents(problem, goal, lambda cliques: this._on_accept(cliques))
         self._threads, self._seed, self._client = threads, seed, client
         self._may_select, self._timekeeper = rule is None, timekeeper
         self._start, self._earlier_nodes = state.frontier, state.nodes
@@ -66,8 +67,8 @@ class Search:
         self._fallback: Bracket | None = None
         known = math.inf if state.bound is None else state.bound
         self._begin(PRUNING_RULES[rule or state.rule](problem), known)
-        for vertices in [[], *state.cliques]:
-            self.submit(vertices)
+        self.submit([])
+        self.submit(*state.cliques)
 
     def run(
         self,
@@ -159,7 +160,8 @@ class Search:
 
     @property
     def best(self) -> Clique | None:
-        return next(iter(self.cliques), None)
+        bests = (each.incumbents.best for each in self._brackets if each.incumbents.best)
+        return max(bests, key=lambda clique: clique.weight, default=None)
 
     @property
     def done(self) -> bool:
@@ -201,9 +203,10 @@ class Search:
         is_open[list(self.best.vertices if self.best else ())] = True
         return is_open
 
-    def submit(self, vertices: Iterable[int]) -> None:
-        """Take note of a clique of the instance's vertices."""
-        self.incumbents.submit(vertices)
+    def submit(self, *cliques: Sequence[int]) -> None:
+        """Take note of cliques of the instance's vertices."""
+        if cliques:
+            self.incumbents.submit(*cliques)
 
     @property
     def _brackets(self) -> list[Bracket]:
@@ -215,11 +218,11 @@ class Search:
             self._fallback = Bracket(incumbents, self.rule, self._seed + 1, 1, bound)
         return self._fallback
 
-    def _on_accept(self, clique: Clique) -> None:
+    def _on_accept(self, cliques: list[Clique]) -> None:
         """Cliques flow from the search to the fallback, and never back."""
         self.tree.require(self.incumbents.cutoff)
         if self._fallback:
-            self._fallback.incumbents.submit(clique.vertices)
+            self._fallback.incumbents.submit(*(clique.vertices for clique in cliques))
         for bracket in self._brackets:
             bracket.follow_cutoff()
         if (best := self.best) and best.weight > self._announced:
@@ -277,7 +280,9 @@ class Search:
         start = still_open(self.tree.frontier(), instance, self.problem.order)
         order = None if start == Frontier(range(instance.n), []) else self.problem.order
         self._start, self._earlier_nodes = start, self.nodes
-        rule = type(self.rule)(Prepared(instance, self.problem.rows, order))
+        rule = type(self.rule)(
+            Prepared(instance, self.problem.rows, order, is_for_list=self.problem.graph.pivots)
+        )
         self._begin(rule, self.bracket.peek_bound)
 
     def _rescale(self) -> None:
@@ -295,4 +300,4 @@ def local_search(
     work = int(STEPS.standalone_efforts * effort * heuristic.first_effort)
     for clique in [[], *heuristic.run(work)]:
         incumbents.submit(clique)
-    return next(iter(incumbents.cliques), None)
+    return incumbents.best

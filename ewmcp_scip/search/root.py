@@ -4,12 +4,12 @@ import math
 
 from ewmcp_scip.bounds import ub2, ub3
 from ewmcp_scip.coloring import Coloring, color, reorder
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, positive_total
 from ewmcp_scip.presolve import Rows
 from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.memory import TooLarge
 from ewmcp_scip.search.parallel.threads import ParallelSearch
-from ewmcp_scip.search.params.preparation import LAYOUT, TOLERANCES
+from ewmcp_scip.search.params.preparation import LAYOUT
 from ewmcp_scip.search.params.scheduling import STEPS
 from ewmcp_scip.search.preparation.prepared import Prepared
 from ewmcp_scip.search.pruning import PRUNING_RULES
@@ -40,6 +40,5 @@ def root_bound(instance: Instance, name: str, rows: Rows | None, clock: Clock) -
         tree.step_alone(STEPS.tree)
     if tree.done:
         return float(leaves.cutoff)
-    positive = instance.weights.clip(0).sum() / 2 + instance.vertex_weights.clip(0).sum()
-    bound = min(tree.root_bound[0], float(positive) * (1 + TOLERANCES.sum_of_weights))
+    bound = min(tree.root_bound[0], positive_total(instance))
     return float(math.floor(bound)) if instance.integral else bound

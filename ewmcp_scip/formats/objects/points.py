@@ -9,7 +9,7 @@ from ewmcp_scip.formats.keywords import USUAL
 from ewmcp_scip.formats.objects.frames import PLACE, FrameData, holds_numbers
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import columns
-from ewmcp_scip.formats.tables.items import Items
+from ewmcp_scip.formats.tables.items import EXACT_TYPES, Items
 from ewmcp_scip.formats.tables.labels import repeated
 from ewmcp_scip.runtime.arrays import Floats
 
@@ -45,6 +45,8 @@ def in_frame(frame: FrameData, options: Options) -> Items:
 def _floats(values: Any, what: str) -> Floats:
     try:
         values = values.toarray() if hasattr(values, "toarray") else values
+        if type(values) is np.ndarray and values.dtype.char in EXACT_TYPES:
+            return values
         if np.iscomplexobj(values):
             raise TypeError("complex numbers are no coordinates")
         return np.ma.filled(np.ma.asarray(values, np.float64), np.nan)

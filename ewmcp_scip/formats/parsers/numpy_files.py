@@ -13,7 +13,7 @@ from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats.listing import Listing
 from ewmcp_scip.formats.options import Options
 from ewmcp_scip.formats.tables import matrices
-from ewmcp_scip.formats.tables.items import Items
+from ewmcp_scip.formats.tables.items import EXACT_TYPES, Items
 from ewmcp_scip.formats.text.unpacking import check_bytes
 
 _ARRAY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
@@ -51,7 +51,8 @@ def points(name: str, data: bytes, options: Options) -> Items:
             raise InputError(f"expected a row of reals for each point, not shape {array.shape}")
     options.check_size(f"{name}: ", array.shape[0])
     dense = array if isinstance(array, np.ndarray) else array.toarray()
-    return Items(range(len(dense)), dense.astype(np.float64))
+    is_exact = dense.dtype.char in EXACT_TYPES and dense.dtype.isnative
+    return Items(range(len(dense)), dense if is_exact else dense.astype(np.float64))
 
 
 def _array(name: str, data: bytes, options: Options) -> Any:

@@ -24,6 +24,9 @@ from ewmcp_scip.formats.text.delimited import split
 from ewmcp_scip.formats.text.numbers import is_number
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
+EXACT_TYPES = "?bBhHiIfd"
+"""NumPy's types that float64 holds exactly. Points keep these, since bits would grow eightfold."""
+
 
 class Items(NamedTuple):
     labels: Sequence[Hashable]

@@ -12,8 +12,9 @@ from ewmcp_scip.jobs.solve.run import Run, SolverState
 from ewmcp_scip.jobs.tolerance import margin, widened
 from ewmcp_scip.plugins.scip.guard import Guard
 from ewmcp_scip.plugins.scip.running import run_scip
+from ewmcp_scip.presolve import Rows
 from ewmcp_scip.runtime import blas
-from ewmcp_scip.search import Clique, Goal, Search
+from ewmcp_scip.search import Clique, Search
 
 _EVENTS = SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPSOLVED
 
@@ -31,7 +32,7 @@ def solve_by_scip(requirements: Requirements, run: Run, start: list[int] | None)
             clique = formulate(model, graph, name, poll=lambda: poll(run))
     except OutOfTime:
         return run.salvage(requirements)
-    ask(model, requirements, dict(enumerate(clique.x)), clique.weight)
+    ask(model, requirements.rules, dict(enumerate(clique.x)), clique.weight)
     if start is not None:
         solution = model.createSol()
         clique.assign(solution, start)
@@ -126,10 +127,9 @@ class _Observer(Eventhdlr):
 
 
 def _confirm(requirements: Requirements, run: Run, state: SolverState) -> SolverState:
-    goal = Goal(gap=run.options.gap, constant=requirements.offset)
-    search = Search(requirements.graph, requirements.rows, goal, run.options.threads)
-    for vertices in state.cliques:
-        search.submit(vertices)
+    goal, rows = run.options.goal(requirements), Rows.of(requirements.rules)
+    search = Search(requirements.graph, rows, goal, run.options.threads)
+    search.submit(*state.cliques)
 
     def take(clique: Clique) -> None:
         run.reached = state._replace(cliques=[clique.vertices])

@@ -3,7 +3,7 @@
 import math
 import weakref
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from typing import Any
 
@@ -12,27 +12,36 @@ from ewmcp_scip.jobs.solve.checkpoint import Checkpoint
 from ewmcp_scip.jobs.solve.model import OutOfTime, ask, new_model, poll, prepare
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import Run, SolverState
+from ewmcp_scip.jobs.solve.shrunk import Shrunk
 from ewmcp_scip.plugins.callbacks.whole_search import Answer, WholeSearch
-from ewmcp_scip.presolve import GraphForm, Problem, presolve
+from ewmcp_scip.presolve import GraphForm, Problem, Rows, presolve
 from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.runtime.cluster import connected
 from ewmcp_scip.search import Goal, Search
 from ewmcp_scip.search.precompile import on_two_cores
 from ewmcp_scip.search.timekeeper import Timekeeper
+from ewmcp_scip.search.tree.frontier import Frontier, State
 
 
-def solve_by_search(requirements: Requirements, run: Run, start: list[int] | None) -> SolverState:
+def solve_by_search(
+    requirements: Requirements, run: Run, start: list[int] | None, goal: Goal | None = None
+) -> SolverState:
     options, compiled = run.options, compilation.count
+    path, goal = options.checkpoint, goal or options.goal(requirements)
     with nullcontext() if options.scheduler is None else connected(options.scheduler) as client:
-        job = _SearchJob(requirements, run, client)
-        search = job.search
+        checkpoint = None if path is None else Checkpoint(path, requirements, options)
+        shrunk = Shrunk(requirements, run, goal, checkpoint)
+        shrunk.run(start)
+        if shrunk.outcome:
+            return shrunk.outcome
+        job = _SearchJob(requirements, run, shrunk, checkpoint, client)
+        search, postsolve = job.search, shrunk.presolved.postsolve
         try:
-            if start is not None:
-                search.submit(start)
+            search.submit(*shrunk.cliques)
             if compilation.count > compiled and options.threads > 1 and client is None:
                 on_two_cores(search.rule)
-            search.on_better = lambda clique: run.announce(requirements, clique.vertices)
-            if search.best and search.best.vertices:
+            search.on_better = lambda clique: run.announce(requirements, postsolve(clique.vertices))
+            if search.best and postsolve(search.best.vertices):
                 search.on_better(search.best)
             job.solve()
             return job.state()
@@ -43,39 +52,59 @@ def solve_by_search(requirements: Requirements, run: Run, start: list[int] | Non
 
 
 class _SearchJob:
-    def __init__(self, requirements: Requirements, run: Run, client: Any) -> None:
+    def __init__(
+        self,
+        requirements: Requirements,
+        run: Run,
+        shrunk: Shrunk,
+        checkpoint: Checkpoint | None,
+        client: Any,
+    ) -> None:
         self._requirements, self._run, options = requirements, run, run.options
-        path = options.checkpoint
-        self._checkpoint = None if path is None else Checkpoint(path, requirements, options)
+        self._shrunk, self._checkpoint = shrunk, checkpoint
         self._this = this = weakref.proxy(self)  # The search must not wait for the collector.
         self.search = Search(
-            requirements.graph,
-            requirements.rows,
-            Goal(top=options.top or 1, gap=options.gap, constant=requirements.offset),
+            shrunk.graph,
+            Rows.of(shrunk.problem.constraints),
+            shrunk.goal,
             options.threads,
             options.seed,
-            state=self._checkpoint.load() if self._checkpoint else None,
+            state=shrunk.state,
             client=client,
-            timekeeper=Timekeeper(run, is_final=path is None, on_wait=lambda: this._report()),
+            timekeeper=Timekeeper(run, is_final=not checkpoint, on_wait=lambda: this._report()),
         )
         self._bound = math.inf  # The latest that was taken from a sound search.
 
     def state(self) -> SolverState:
-        search = self.search
-        cliques = [clique.vertices for clique in search.cliques]
-        return SolverState(cliques, search.bound, search.nodes, search.is_proved)
+        search, best, nodes = self.search, self.search.best, self._shrunk.nodes + self.search.nodes
+        if search.is_proved and best is None:
+            return SolverState([], -math.inf, nodes, True)
+        bound, is_tight = search.bound, best is not None and search.bound == best.weight
+        bound = self._shrunk.whole_bound(bound)
+        return SolverState(self._cliques(), bound, nodes, search.is_proved, is_tight)
+
+    def _cliques(self) -> list[Sequence[int]]:
+        presolved, cliques = self._shrunk.presolved, [each.vertices for each in self.search.cliques]
+        return list(map(presolved.postsolve, cliques) if presolved.undo_stack else cliques)
 
     def rescue(self) -> None:
         """After an exception within the search, which may have had a clique or a subtree in hand.
 
         Its frontier and its bound are then in doubt. Earlier ones hold, and so do its cliques.
         """
-        run, search = self._run, self.search
-        cliques = [clique.vertices for clique in search.cliques]
-        bound = min(self._bound, run.salvage(self._requirements).bound)
-        run.reached = SolverState(cliques, bound, search.nodes, False)
+        run, search, shrunk = self._run, self.search, self._shrunk
+        bound = min(shrunk.whole_bound(self._bound), run.salvage(self._requirements).bound)
+        run.reached = SolverState(self._cliques(), bound, shrunk.nodes + search.nodes, False)
         if self._checkpoint:
-            self._checkpoint.save_cliques(search, bound)
+            order = search.problem.order
+            unbegun = shrunk.whole_state(
+                State(order, Frontier(range(len(order)), []), [], bound, 0)
+            )
+            self._checkpoint.save_cliques(self._cliques(), unbegun)
+
+    def _save(self) -> None:
+        if self._checkpoint:
+            self._checkpoint.save(self._shrunk.whole_state(self.search.state()))
 
     def solve(self) -> None:
         search = self.search
@@ -86,20 +115,20 @@ class _SearchJob:
         with suppress(OutOfTime):
             self._solve_in_scip()
         self._advance()  # SCIP does not call a relaxator on a model without variables.
-        if self._checkpoint:
-            self._run.attempt(self._checkpoint.save, search)
+        self._run.attempt(self._save)
 
     def _solve_in_scip(self) -> None:
-        run, graph, this = self._run, self._requirements.graph, self._this
+        run, graph, this = self._run, self._shrunk.graph, self._this
         poll(run)
+        rules = self._shrunk.problem.constraints
         rest = presolve(Problem(GraphForm(graph), is_open=self.search.open_vertices()))
         part, factor = prepare(rest.problem.form.graph(), run)
         vertices = rest.postsolve(range(part.n))
         # Making SCIP's own plugins takes longer than a small solve, and only rows need them.
-        has_rows = bool(self._requirements.rules) or run.options.formulation != "compact"
+        has_rows = bool(rules) or run.options.formulation != "compact"
         model = new_model(run, has_rows)
         clique = formulate(model, part, run.options.formulation, poll=lambda: poll(run))
-        ask(model, self._requirements, dict(zip(vertices, clique.x, strict=True)), clique.weight)
+        ask(model, rules, dict(zip(vertices, clique.x, strict=True)), clique.weight)
         plugin = WholeSearch(clique, lambda: this._answer(vertices, factor))
         plugin.include(model)
         plugin.guard.optimize()
@@ -125,7 +154,7 @@ class _SearchJob:
             if run.expired or far_enough():
                 return
             if checkpoint and not search.done:
-                run.attempt(checkpoint.save, search)
+                run.attempt(self._save)
 
     def _report(self) -> None:
         self._run.report(self._requirements, self.state)

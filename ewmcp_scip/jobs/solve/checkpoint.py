@@ -2,23 +2,26 @@
 
 import hashlib
 import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ewmcp_scip.errors import InputError
-from ewmcp_scip.instance import is_plain
+from ewmcp_scip.instance import Instance, PointSet, is_plain
 from ewmcp_scip.jobs.check import check
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import SolveOptions
 from ewmcp_scip.runtime import saves
 from ewmcp_scip.runtime.clock import Clock
 from ewmcp_scip.runtime.files import PathLike, check_writable
-from ewmcp_scip.search import Search
+from ewmcp_scip.runtime.memory import TooLarge
+from ewmcp_scip.search import is_large
 from ewmcp_scip.search.params.preparation import LAYOUT
 from ewmcp_scip.search.pruning import PRUNING_RULES
-from ewmcp_scip.search.tree.frontier import Frontier, State, Task
+from ewmcp_scip.search.tree.frontier import Frontier, State, Task, narrowed
 
 _FORMAT = "ewmcp-checkpoint"
 _VERSIONS = 1, 2  # The second names a rule other than colouring.
@@ -28,7 +31,8 @@ class Checkpoint:
     def __init__(self, path: PathLike, requirements: Requirements, options: SolveOptions) -> None:
         check_writable(path)
         self._path, self._requirements = Path(path), requirements
-        self._fingerprint = _fingerprint(requirements, options)
+        self._options = options
+        self._fingerprint = _fingerprint(requirements, options, _contents(requirements.graph))
         self._clock, self._next = Clock(), 0.5
         self._last: State | None = None
 
@@ -36,18 +40,16 @@ class Checkpoint:
     def due(self) -> bool:
         return self._clock.elapsed >= self._next
 
-    def save(self, search: Search) -> None:
+    def save(self, state: State) -> None:
         before = self._clock.elapsed
-        self._write(search.state())
+        self._write(state)
         # A crash loses a tenth of the run or a minute at most, and writing costs 2% at most.
         now = self._clock.elapsed
         self._next = now + max(0.5, min(now / 10, 60), 50 * (now - before))
 
-    def save_cliques(self, search: Search, bound: float) -> None:
-        """Add the search's cliques to the last state, whose frontier holds all that is open."""
-        order = search.problem.order
-        last = self._last or State(order, Frontier(range(len(order)), []), [], bound, 0)
-        self._write(last._replace(cliques=[list(each.vertices) for each in search.cliques]))
+    def save_cliques(self, cliques: Sequence[Sequence[int]], unbegun: State) -> None:
+        """Add them to the last state, whose frontier has all that is open, or to `unbegun`."""
+        self._write((self._last or unbegun)._replace(cliques=list(map(list, cliques))))
 
     def _write(self, state: State) -> None:
         self._last, saved = state, _encode(state)
@@ -69,7 +71,7 @@ class Checkpoint:
             raise self._refusal("this is no checkpoint")
         if content.get("version") not in _VERSIONS:
             raise self._refusal(f"its format version, {content.get('version')!r}, is unknown")
-        if content.get("fingerprint") != self._fingerprint:
+        if not self._is_ours(content.get("fingerprint")):
             raise self._refusal("this checkpoint is of another graph, other weights or options")
         try:
             if content["digest"] != _digest(content["state"]):
@@ -78,6 +80,16 @@ class Checkpoint:
             return self._last
         except (ValueError, TypeError, KeyError, IndexError, OverflowError):
             raise self._refusal("this checkpoint is damaged") from None
+
+    def _is_ours(self, fingerprint: object) -> bool:
+        """Up to release 0.3.0, points were identified by all their distances."""
+        graph = self._requirements.graph
+        if fingerprint == self._fingerprint or not isinstance(graph, PointSet):
+            return fingerprint == self._fingerprint
+        with suppress(TooLarge):
+            edges = _contents(graph.explicit(self._options.threads))
+            return fingerprint == _fingerprint(self._requirements, self._options, edges)
+        return False
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"{self._path}: {cause}; it was left as it is")
@@ -91,7 +103,6 @@ class Checkpoint:
             valid &= (
                 check(graph, [graph.labels[v] for v in clique]).valid and min(clique or [0]) >= 0
             )
-        valid &= state.rule == "coloring" or graph.n <= LAYOUT.max_dense_vertices
         for clique, candidates in tasks:
             vertices = clique + candidates
             valid &= len(set(vertices)) == len(vertices) and min(vertices, default=0) >= 0
@@ -99,6 +110,9 @@ class Checkpoint:
             if valid and state.rule == "coloring":
                 root, others = state.order[clique[0]], state.order[vertices[1:]]
                 valid &= clique[0] == max(vertices) and set(others) <= set(graph.neighbors(root))
+        if valid and state.rule != "coloring":
+            needed = np.count_nonzero(narrowed(state)[0]) if is_large(graph) else graph.n
+            valid &= int(needed) <= LAYOUT.max_dense_vertices
         if not valid:
             raise ValueError
         return state
@@ -137,7 +151,26 @@ def _digest(state: Any) -> str:
     return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 
-def _fingerprint(requirements: Requirements, options: SolveOptions) -> str:
+def _contents(graph: Instance) -> Iterator[np.ndarray]:
+    """The arrays that identify a graph, in the same bytes on every machine."""
+    if isinstance(graph, PointSet):
+        name, points = graph.metric.name, graph.metric.points
+        # A function is known by its distances from the first point.
+        yield np.frombuffer(name.encode() if isinstance(name, str) else b"", np.uint8)
+        if not isinstance(name, str):
+            yield graph.metric.exact(graph.rows[:1])(graph.rows).astype("<f8")
+        yield np.array([*points.shape, graph.factor], "<f8")
+        yield np.ascontiguousarray(points, points.dtype.newbyteorder("<"))
+        yield graph.rows.astype("<i8")
+    else:
+        for array, kind in ((graph.indptr, "<i8"), (graph.indices, "<i4"), (graph.weights, "<f8")):
+            yield np.ascontiguousarray(array, kind)
+    yield np.ascontiguousarray(graph.vertex_weights, "<f8")
+
+
+def _fingerprint(
+    requirements: Requirements, options: SolveOptions, contents: Iterable[np.ndarray]
+) -> str:
     """Of all that decides the answer. Threads, the seed and the time limit may change."""
     graph = requirements.graph
     forced = sorted(graph.vertices(requirements.forced).tolist()) if requirements.forced else []
@@ -145,14 +178,11 @@ def _fingerprint(requirements: Requirements, options: SolveOptions) -> str:
     asked = [graph.n, requirements.least, most, forced, int(options.top or 1), float(options.gap)]
     if not is_plain(instance := requirements.instance):
         asked += [instance.minimize, instance.constant + 0.0]
+    if options.min_weight is not None:
+        asked += [options.top is None, float(options.min_weight)]
     digest = hashlib.sha256(json.dumps(asked).encode())
-    for array, kind in (
-        (graph.indptr, "<i8"),
-        (graph.indices, "<i4"),
-        (graph.weights, "<f8"),
-        (graph.vertex_weights, "<f8"),
-    ):
-        digest.update(np.ascontiguousarray(array, kind).data)
+    for array in contents:
+        digest.update(array.data)
     if count := len(instance.rules):
         for rule in requirements.rules[-count:]:
             digest.update(np.array([*rule.coefficients, rule.lower, rule.upper], "<f8").data)

@@ -10,6 +10,7 @@ from ewmcp_scip.jobs.restrictions import restricted
 from ewmcp_scip.jobs.result import Result, Solution
 from ewmcp_scip.jobs.solve.by_scip import solve_by_scip
 from ewmcp_scip.jobs.solve.by_search import solve_by_search
+from ewmcp_scip.jobs.solve.overlaps import solve_in_turns
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import Run, SolveOptions
 from ewmcp_scip.runtime.cores import available_cores
@@ -34,6 +35,8 @@ def solve(
     start: Iterable[Hashable] | None = None,
     gap: float = 0.0,
     top: int | None = None,
+    min_weight: float | None = None,
+    max_overlap: int | None = None,
     checkpoint: PathLike | None = None,
     scheduler: Any = None,
     on_clique: Callable[[Solution], object] | None = None,
@@ -63,6 +66,10 @@ def solve(
         gap: Stop once no clique can beat the best by more than this share of its weight.
         top: Also find this many of the best maximal cliques. Maximal means that no vertex can join
             without making the weight worse or breaking a limit.
+        min_weight: List in `top` all maximal cliques of at least this weight, or the `top` best
+            of them. If there is none, the problem is infeasible.
+        max_overlap: Each clique of the list is the best that shares at most so many vertices with
+            each earlier one.
         checkpoint: A file that keeps the search's state, and from which the same call resumes.
         scheduler: A Dask `Client`, or a scheduler's address, whose workers do the search.
         on_clique: Called with each better clique, from any thread but one at a time.
@@ -95,18 +102,24 @@ def solve(
         top,
         checkpoint,
         scheduler,
+        min_weight,
+        max_overlap,
     )
     instance = restricted(as_instance(graph, **reading), constraints=constraints)
     run = Run(time_limit, options, on_clique, on_progress)
     requirements = Requirements(instance, min_size, max_size, include, exclude, size)
     first = None if start is None else requirements.start(start)
+    cutoff = options.goal(requirements).cutoff
     try:
         with run:
-            if first is not None:
+            if first is not None and requirements.score(first) > cutoff:
                 run.announce(requirements, first)
-            state = (solve_by_search if plugins == "all" else solve_by_scip)(
-                requirements, run, first
-            )
+            if max_overlap is not None:
+                state = solve_in_turns(requirements, run, first)
+            elif plugins == "all":
+                state = solve_by_search(requirements, run, first)
+            else:
+                state = solve_by_scip(requirements, run, first)
     except BaseException as error:
         run.fail(error)
         state = None

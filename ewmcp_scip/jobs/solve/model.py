@@ -1,5 +1,6 @@
 """The SCIP model of a solve."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,8 +8,7 @@ import numpy as np
 from pyscipopt import Expr, Model, Nodesel, Variable
 
 from ewmcp_scip.formulations.side_constraints import add_side_constraints, scip_exponent
-from ewmcp_scip.instance import Instance
-from ewmcp_scip.jobs.solve.requirements import Requirements
+from ewmcp_scip.instance import Instance, SideConstraint
 from ewmcp_scip.jobs.solve.run import Run
 from ewmcp_scip.runtime.memory import require_memory_for_edge_variables
 
@@ -48,10 +48,12 @@ def prepare(graph: Instance, run: Run) -> tuple[Instance, float]:
     return replace(graph, weights=weights, vertex_weights=own), 2.0**exponent
 
 
-def ask(model: Model, requirements: Requirements, x: dict[int, Variable], weight: Expr) -> None:
+def ask(
+    model: Model, rules: Sequence[SideConstraint], x: dict[int, Variable], weight: Expr
+) -> None:
     """Set the objective and the required rows, given the variables of some of the vertices."""
     model.setObjective(weight, "maximize")
-    add_side_constraints(model, x, requirements.rules)
+    add_side_constraints(model, x, rules)
 
 
 class OutOfTime(Exception):

@@ -1,31 +1,36 @@
 """Which cliques the user asks for: their sizes, their rules, and vertices forced in or out."""
 
+import copy
 import math
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance import (
     Instance,
+    PointSet,
     SideConstraint,
     Weight,
     as_maximization,
     induced_weight,
     sign_of,
 )
-from ewmcp_scip.jobs.check import check
+from ewmcp_scip.jobs.check import check, weigh_all
 from ewmcp_scip.jobs.restrictions import size_range
 from ewmcp_scip.jobs.result import Solution
-from ewmcp_scip.presolve import GraphForm, Problem, Rows, presolve
+from ewmcp_scip.presolve import Problem, form_of, presolve
 from ewmcp_scip.runtime.arrays import Ints
+
+_LONG_LIST = 8
 
 
 class Requirements:
     """The user's `instance` as the solvers get it.
 
     `graph` is its maximisation after presolve. `rules` are all side constraints over the vertices
-    of `graph`, and `rows` are the same as one matrix.
+    of `graph`, and `spent` are vertices that earlier cliques of a list have used up.
     """
 
     def __init__(
@@ -46,7 +51,7 @@ class Requirements:
             raise InputError(f"vertex {instance.labels[v]!r} is both included and excluded")
         self.forced = [instance.labels[v] for v in inside.tolist()]
         self.offset = sign_of(instance) * instance.constant  # What `graph` leaves out of a weight.
-        form = GraphForm(as_maximization(instance))
+        form = form_of(as_maximization(instance))
         self._presolved = presolve(Problem(form, instance.rules, inside, outside))
         self.graph = self._presolved.problem.form.graph()
         self.rules = list(self._presolved.problem.constraints)  # The instance's own come last.
@@ -54,7 +59,22 @@ class Requirements:
             n = self.graph.n
             sizes = SideConstraint("size", np.ones(n), min(self.least, n + 1), min(self.most, n))
             self.rules.insert(0, sizes)
-        self.rows = Rows.of(self.rules)
+        self.spent = inside[:0]
+
+    @property
+    def has_one_size(self) -> bool:
+        return self.least == self.most
+
+    def apart_from(self, cliques: Sequence[Sequence[int]], overlap: int) -> "Requirements":
+        """The same, and at most `overlap` vertices of each of these cliques of `graph`."""
+        other, n = copy.copy(self), self.graph.n
+        if overlap == 0:
+            other.spent = np.array(sorted(chain.from_iterable(cliques)), np.int64)
+            return other
+        marks = (np.bincount(each, minlength=n) for each in cliques if len(each) > overlap)
+        rows = [SideConstraint("overlap", each.astype(float), upper=overlap) for each in marks]
+        other.rules = [*self.rules, *rows]
+        return other
 
     def _labels(self, vertices: Sequence[int]) -> list[Hashable]:
         return [self.instance.labels[v] for v in self._presolved.postsolve(vertices)]
@@ -82,13 +102,32 @@ class Requirements:
             raise RuntimeError(f"the solver returned {labels}, but {reason}; please report this")
         return Solution(verdict.weight, labels)
 
+    def all_verified(self, cliques: Sequence[Sequence[int]]) -> list[Solution]:
+        """The same for a list. A long one is checked in bulk."""
+        if len(cliques) < _LONG_LIST:
+            return list(map(self.verified, cliques))
+        if self._presolved.undo_stack:
+            cliques = list(map(self._presolved.postsolve, cliques))
+        label_of, found = self.instance.labels.__getitem__, []
+        for clique, weight in zip(cliques, weigh_all(self.instance, cliques), strict=True):
+            labels = list(map(label_of, clique))
+            if weight is None or self._objection(labels):
+                raise RuntimeError(
+                    f"the solver listed {labels}, which is wrong; please report this"
+                )
+            found.append(Solution(weight, labels))
+        return found
+
     def score(self, vertices: Sequence[int]) -> Weight:
         """A clique's weight in `graph`, where more is better."""
         return induced_weight(self.graph, sorted(vertices))
 
     def note_on_empty(self) -> str:
         """For an optimum that weighs no more than the empty clique."""
-        has_weights = self.graph.weights.any() or self.graph.vertex_weights.any()
+        graph = self.graph
+        has_weights = (
+            isinstance(graph, PointSet) or graph.weights.any() or graph.vertex_weights.any()
+        )
         if not has_weights or not self.admits([]):
             return ""
         return "nothing beats the empty clique; a size may be missing (--size or --min-size)"
@@ -96,7 +135,8 @@ class Requirements:
     def _objection(self, labels: list[Hashable]) -> str:
         if not self.least <= len(labels) <= self.most:
             return f"its size, {len(labels)}, is outside the limits"
-        return next((f"it lacks vertex {v!r}" for v in self.forced if v not in labels), "")
+        lacking = [v for v in self.forced if v not in labels]
+        return f"it lacks vertex {lacking[0]!r}" if lacking else ""
 
 
 def _vertices(instance: Instance, labels: Iterable[Hashable]) -> Ints:

@@ -2,13 +2,16 @@
 
 import math
 import signal
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Real
 from typing import Any, NamedTuple, Self
 
 from ewmcp_scip.errors import InputError, require_known
 from ewmcp_scip.formulations import FORMULATIONS
-from ewmcp_scip.instance import Weight, sign_of, users_bound
+from ewmcp_scip.instance import Weight, positive_total, sign_of, users_bound
 from ewmcp_scip.jobs.restrictions import whole_number
 from ewmcp_scip.jobs.result import Result, Solution
 from ewmcp_scip.jobs.sense import sense_of
@@ -16,8 +19,11 @@ from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.runtime.files import PathLike
 from ewmcp_scip.runtime.interrupts import Watch
+from ewmcp_scip.search import Goal
 
 _SECONDS_BETWEEN_REPORTS = 0.2
+_REPORT_SHARE = 0.1  # The most of the time that goes to checking a long list for the reports.
+_ROUND_OFF = 1e-12  # By this fraction a real weight may miss `min_weight`, as 0.1 + 0.7 does 0.8.
 
 
 @dataclass(frozen=True)
@@ -30,19 +36,48 @@ class SolveOptions:
     top: int | None
     checkpoint: PathLike | None
     scheduler: Any
+    min_weight: float | None = None
+    max_overlap: int | None = None
 
     def __post_init__(self) -> None:
         require_known("formulation", self.formulation, FORMULATIONS)
         require_known("plugins", self.plugins, ("all", "bounds", "none"))
-        for name, least in (("threads", 1), ("seed", 0), ("top", 1)):
+        for name, least in (("threads", 1), ("seed", 0), ("top", 1), ("max_overlap", 0)):
             whole_number(name, getattr(self, name), least)
         if not 0 <= self.gap < math.inf:
             raise InputError(f"the gap must be a share of 0 or more, such as 0.05, not {self.gap}")
-        if self.gap and self.top is not None:
-            raise InputError("the top cliques are always proved, so top cannot go with a gap")
-        for name in ("top", "checkpoint", "scheduler"):
+        weight = self.min_weight
+        if weight is not None and not (isinstance(weight, Real) and math.isfinite(weight)):
+            raise InputError(f"min_weight must be a finite number, not {weight!r}")
+        if self.gap and self.is_list:
+            name = "min_weight" if self.top is None else "top"
+            raise InputError(f"the top cliques are always proved, so {name} cannot go with a gap")
+        if self.max_overlap is not None and not self.is_list:
+            raise InputError("max_overlap is for a list of cliques; give top or min_weight too")
+        if self.max_overlap is not None and self.checkpoint is not None:
+            raise InputError("max_overlap needs a solve for each clique, so it has no checkpoint")
+        for name in ("top", "min_weight", "checkpoint", "scheduler"):
             if getattr(self, name) is not None and self.plugins != "all":
                 raise InputError(f"{name} needs the search, which only plugins 'all' has")
+
+    @property
+    def is_list(self) -> bool:
+        return self.top is not None or self.min_weight is not None
+
+    def goal(self, requirements: Requirements) -> Goal:
+        goal = Goal(top=self.top or 1, gap=self.gap, constant=requirements.offset)
+        if self.min_weight is None:
+            return goal._replace(saturates=self.max_overlap is not None)
+        if requirements.instance.minimize:
+            raise InputError("min_weight lists heavy cliques, so it cannot go with minimize")
+        least = Fraction(
+            self.min_weight if isinstance(self.min_weight, int) else float(self.min_weight)
+        )
+        cutoff: float = math.ceil(least - Fraction(goal.constant)) - 1
+        if not requirements.instance.integral:
+            lowered = float(least) - _ROUND_OFF * float(abs(least)) - goal.constant
+            cutoff = math.nextafter(lowered, -math.inf)
+        return goal._replace(cutoff=cutoff, top=self.top or sys.maxsize, saturates=True)
 
 
 class SolverState(NamedTuple):
@@ -52,6 +87,7 @@ class SolverState(NamedTuple):
     bound: Weight
     nodes: int
     finished: bool
+    is_tight: bool = False  # The bound is the first clique's weight, though it may round otherwise.
 
 
 class Run(Watch):
@@ -72,6 +108,7 @@ class Run(Watch):
         self.options = options
         self.error: BaseException | None = None
         self.reached: SolverState | None = None  # What still holds if the solver is cut off.
+        self.listed: SolverState | None = None  # Of the finished turns, under `max_overlap`.
         self._on_clique, self._on_progress = on_clique, on_progress
         self._next_report = _SECONDS_BETWEEN_REPORTS
         self._announced: float = -math.inf
@@ -98,6 +135,18 @@ class Run(Watch):
         if compilation.active:  # It would take many seconds to reach the next look at the clock.
             raise KeyboardInterrupt
 
+    def set_limit(self, limit: float) -> None:
+        self.limit = limit
+        if self.interrupted:  # Asked afterwards, since Ctrl-C may come in between.
+            self.limit = 0.0
+
+    def with_listed(self, state: SolverState) -> SolverState:
+        """The state of the whole solve, given that of its latest turn."""
+        if (listed := self.listed) is None:
+            return state
+        nodes, finished = listed.nodes + state.nodes, listed.finished and state.finished
+        return listed._replace(nodes=nodes, finished=finished)
+
     def attempt(self, action: Callable[..., object], *arguments: object) -> None:
         """Do something that leaves the solver's state alone, and stop the run if it fails."""
         try:
@@ -123,31 +172,36 @@ class Run(Watch):
     def report(self, requirements: Requirements, state: Callable[[], SolverState]) -> None:
         """Tell the caller how things stand, if it is time to."""
         if (tell := self._on_progress) and self.elapsed >= self._next_report:
-            self._next_report = self.elapsed + _SECONDS_BETWEEN_REPORTS
-            self.attempt(tell, self.result(requirements, state(), "running"))
+            start, result = self.elapsed, self.result(requirements, state(), "running")
+            pause = max(_SECONDS_BETWEEN_REPORTS, (self.elapsed - start) / _REPORT_SHARE)
+            self._next_report = start + pause
+            self.attempt(tell, result)
 
     def salvage(self, requirements: Requirements) -> SolverState:
         """What is left when the solver was cut off before it could answer."""
         if self.reached is not None:
             return self.reached
-        graph = requirements.graph
-        total = graph.edges()[2].clip(0).sum() + graph.vertex_weights.clip(0).sum()
-        empty: list[list[int]] = [[]] if requirements.admits([]) else []
+        empty: list[list[int]] = (
+            [[]] if requirements.admits([]) and self.options.min_weight is None else []
+        )
         cliques = empty if self._latest is None else [self._latest]
-        return SolverState(cliques, float(total) * (1 + 1e-12), 0, False)
+        return SolverState(cliques, positive_total(requirements.graph), 0, False)
 
     def result(
         self, requirements: Requirements, state: SolverState, status: str | None = None
     ) -> Result:
         """The state in the user's terms."""
-        found = [requirements.verified(vertices) for vertices in state.cliques]
+        state, sign = self.with_listed(state), sign_of(requirements.instance)
+        found = sorted(
+            requirements.all_verified(state.cliques), key=lambda each: -sign * each.weight
+        )
         weight, clique = (found[0].weight, found[0].clique) if found else (None, [])
         bound = _bound(requirements, state, weight)
         if status is None and not state.finished:
             status = "interrupted" if self.interrupted else "time_limit"
         elif status is None:
             status = "infeasible" if not found else "optimal" if bound == weight else "gap_limit"
-        top = None if self.options.top is None else found
+        top = found if self.options.is_list else None
         is_void = status == "optimal" and weight == requirements.instance.constant
         note = requirements.note_on_empty() if is_void else ""
         sense = sense_of(requirements.instance)
@@ -158,6 +212,8 @@ def _bound(requirements: Requirements, state: SolverState, weight: Weight | None
     """In the user's terms. It is the best clique's `weight` if no clique is better."""
     if state.bound == -math.inf:
         return None
+    if state.is_tight:
+        return weight
     instance = requirements.instance
     proved = math.floor(state.bound) if requirements.graph.integral else float(state.bound)
     bound = users_bound(instance, proved)

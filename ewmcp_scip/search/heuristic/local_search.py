@@ -4,43 +4,50 @@ import math
 
 import numpy as np
 
-from ewmcp_scip.runtime.arrays import Floats
+from ewmcp_scip.instance import Instance, entries_of
+from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.search.heuristic import exchanges
 from ewmcp_scip.search.heuristic.flips import FLIP_PROGRESS, FlipState, flip_search
+from ewmcp_scip.search.heuristic.greedy import Greedy
 from ewmcp_scip.search.heuristic.tabu import tabu_search
 from ewmcp_scip.search.heuristic.walk import PROGRESS, TabuState
-from ewmcp_scip.search.params.local_search import EXCHANGES, FLIPS, SWAPS
+from ewmcp_scip.search.params.local_search import EXCHANGES, FLIPS, GREEDY, SWAPS, WINDOWS
+from ewmcp_scip.search.params.preparation import LAYOUT
 from ewmcp_scip.search.preparation.prepared import Prepared
 from ewmcp_scip.search.preparation.scaling import FAR
 from ewmcp_scip.search.storage.dense import ANY_SIZE, Dense
+from ewmcp_scip.search.storage.graph import Graph, Inequalities
 from ewmcp_scip.search.storage.layout import words_for
 
 
 class LocalSearch:
-    """Shares its work between those of the two tabu searches that suit the graph."""
+    """Shares its work between those of the tabu searches that suit the graph."""
 
     def __init__(self, problem: Prepared, seed: int) -> None:
-        self._parts: list[_SwapSearch | _FlipSearch] = []
+        self._parts: list[_SwapSearch | _FlipSearch | _WindowSearch] = []
         if problem.is_nearly_complete:
             self._parts.append(_FlipSearch(problem.dense, seed))
         if not problem.is_nearly_complete or len(problem.dense.non_adjacent):
-            self._parts.append(_SwapSearch(problem, seed))
-        self.work, self._order = 0, problem.order
+            self._parts.append(_SwapSearch(problem, problem.graph, problem.inequalities, seed))
+        self.work, self._problem, self._seed = 0, problem, seed
         self.first_effort = sum(part.first_effort for part in self._parts)
+        self._lacks_windows = _WindowSearch.suits(problem)
 
     def run(self, work: int) -> list[list[int]]:
         """Do about this much work. Returns each part's new best clique of the instance."""
+        if self._lacks_windows and self.work > WINDOWS.delay:
+            self._parts.append(_WindowSearch(self._problem, self._seed))
+            self._lacks_windows = False
         self.work += work
         found = (part.run(work // len(self._parts)) for part in self._parts)
-        return [self._order[members].tolist() for members in found if members is not None]
+        return [self._problem.order[members].tolist() for members in found if members is not None]
 
 
 class _SwapSearch:
-    """Works on the core: all of a dense graph, and the densest part of a large sparse one."""
+    """Works on the graph's core: all of a dense graph, and a part of a large sparse one."""
 
-    def __init__(self, problem: Prepared, seed: int) -> None:
-        self._problem = problem
-        graph, rows = problem.graph, problem.inequalities
+    def __init__(self, problem: Prepared, graph: Graph, rows: Inequalities, seed: int) -> None:
+        self._problem, self._graph, self._rows = problem, graph, rows
         size, width = graph.core_size, words_for(graph.core_size)
         self._state = TabuState(
             progress=np.zeros(1, PROGRESS),
@@ -60,7 +67,7 @@ class _SwapSearch:
 
     def _penalties(self) -> Floats:
         """Breaking a row by a typical coefficient costs more than any vertex brings."""
-        graph, coefficients = self._problem.graph, np.abs(self._problem.inequalities.coefficients)
+        graph, coefficients = self._graph, np.abs(self._rows.coefficients)
         if len(coefficients) == 0:
             return np.zeros(0)
         edge, own = (float(np.abs(w).max(initial=1)) for w in (graph.weights, graph.vertex_weights))
@@ -68,12 +75,71 @@ class _SwapSearch:
         return (edge * self._problem.color_count + own) / np.where(typical > 0, typical, 1)
 
     def run(self, work: int) -> list[int] | None:
-        graph, before = self._problem.graph, self._progress["best_weight"]
+        graph, before = self._graph, self._progress["best_weight"]
         if graph.core_size:
-            tabu_search(graph, self._problem.inequalities, self._state, SWAPS.ticks_per_work * work)
+            tabu_search(graph, self._rows, self._state, SWAPS.ticks_per_work * work)
         if self._progress["best_weight"] == before:
             return None
         return self._state.cliques[1, : self._progress["best_size"]].tolist()
+
+
+class _WindowSearch:
+    """Takes greedy cliques from all over a large graph, and improves the best of each batch.
+
+    A *window* is such a clique and the vertices with most weight towards it, as a core of its own.
+    """
+
+    first_effort = 0
+
+    def __init__(self, problem: Prepared, seed: int) -> None:
+        self._problem, self._seed = problem, seed
+        self._greedy = Greedy(problem.instance, problem.instance_rows, problem.max_size)
+        self._swaps: _SwapSearch | None = None
+        self._owed = self._patience = 0
+
+    @staticmethod
+    def suits(problem: Prepared) -> bool:
+        n, is_local = problem.instance.n, problem.instance.n > LAYOUT.sparse_core
+        is_local &= 2 * problem.instance.m < WINDOWS.max_density * n * n
+        return is_local or problem.graph.core_size < n
+
+    def run(self, work: int) -> list[int] | None:
+        self._owed += work
+        if self._patience <= 0 and self._owed > 0:
+            self._open_window()
+        if self._swaps is None or self._owed <= 0:
+            return None
+        work, self._owed = self._owed, 0
+        members = self._swaps.run(work)
+        self._patience = self._patience - work if members is None else WINDOWS.swap_work
+        return members and self._window[members].tolist()
+
+    def _open_window(self) -> None:
+        problem, before, instance = self._problem, self._greedy.entries, self._problem.instance
+        members = self._greedy.run(GREEDY.entries_per_work * WINDOWS.greedy_work)
+        entries, self._swaps = self._greedy.entries - before + instance.n, None
+        if members is not None and len(members) < LAYOUT.max_dense_vertices:
+            self._window = window = problem.positions[_around(instance, members)]
+            self._memory, graph = problem.with_core(window)
+            graph = graph._replace(vertex_weights=graph.vertex_weights[window])
+            rows = problem.inequalities
+            rows = Inequalities(np.ascontiguousarray(rows.coefficients[:, window]), rows.rhs)
+            self._swaps, self._patience = (
+                _SwapSearch(problem, graph, rows, self._seed),
+                WINDOWS.swap_work,
+            )
+            entries += int(instance.degrees[problem.order[window]].sum())
+        self._owed -= entries // GREEDY.entries_per_work
+
+
+def _around(instance: Instance, members: Ints) -> Ints:
+    """The members come first, so that the swap search begins with them."""
+    entries = entries_of(instance, members)
+    near, places = np.unique(instance.indices[entries], return_inverse=True)
+    gains = np.bincount(places, instance.weights[entries]) + instance.vertex_weights[near]
+    others = near[np.argsort(-gains, kind="stable")]
+    size = min(max(WINDOWS.vertices, 3 * len(members)), LAYOUT.max_dense_vertices)
+    return np.append(members, others[~np.isin(others, members)])[:size]
 
 
 class _FlipSearch:

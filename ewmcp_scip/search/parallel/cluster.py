@@ -83,5 +83,4 @@ class ClusterSearch:
         del self._running[future]
         self.nodes += report.nodes
         self._dealer.take_back(report)
-        for clique in report.cliques:
-            self._incumbents.submit(clique)
+        self._incumbents.submit(*report.cliques)

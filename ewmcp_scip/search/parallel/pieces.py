@@ -66,10 +66,10 @@ class Dealer:
 
 def work_on(rule: PruningRule, order: Order) -> PieceResult:
     """Runs on a worker."""
-    incumbents = Incumbents(rule.problem, Goal(top=order.top))
+    incumbents = Incumbents(rule.problem, Goal(top=order.top, saturates=rule.problem.graph.pivots))
 
-    def found(clique: list[int]) -> None:
-        incumbents.submit(clique)
+    def found(*cliques: list[int]) -> None:
+        incumbents.submit(*cliques)
         tree.require(max(order.cutoff, incumbents.threshold))
 
     tree = ParallelSearch(rule, order.piece, 1, found)

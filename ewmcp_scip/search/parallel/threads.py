@@ -25,14 +25,14 @@ _LINE = 8  # Integers in a cache line.
 
 
 class ParallelSearch:
-    """Calls `on_found` with each clique of `cutoff_units` or more, in the instance's vertices."""
+    """Calls `on_found` with the cliques of `cutoff_units` or more, in the instance's vertices."""
 
     def __init__(
         self,
         rule: PruningRule,
         frontier: Frontier,
         threads: int,
-        on_found: Callable[[list[int]], object],
+        on_found: Callable[..., object],
     ) -> None:
         self._rule, self._threads, self._on_found = rule, threads, on_found
         self._workers = [rule.worker()]
@@ -47,9 +47,7 @@ class ParallelSearch:
         self.restart(frontier)
 
     @classmethod
-    def of_all(
-        cls, rule: PruningRule, threads: int, on_found: Callable[[list[int]], object]
-    ) -> Self:
+    def of_all(cls, rule: PruningRule, threads: int, on_found: Callable[..., object]) -> Self:
         """The tree of the whole problem."""
         return cls(rule, Frontier(range(rule.problem.instance.n), []), threads, on_found)
 
@@ -166,7 +164,7 @@ class ParallelSearch:
         event = worker.explore(self._shared, work)
         with self._lock:
             if event == FOUND:
-                self._on_found(self._rule.problem.order[worker.clique()].tolist())
+                self._on_found(*worker.take_cliques())
             if event == IDLE:
                 self._wait_for_task()
             elif self._shared[RECALLED] and not self._halted:

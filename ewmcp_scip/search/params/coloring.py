@@ -114,6 +114,10 @@ class MemoryParams(NamedTuple):
     prefetch_lines: int = 4
     """Cache lines that it prefetches from the start of each list."""
 
+    listed_entries: int = 4096
+    """Vertices of the cliques that a thread collects for a list before it reports them. More would
+    save calls, and delay the rise of the cutoff."""
+
     arena_matrices: int = 8
     """Room for copies in a thread's arena, in matrices of the largest task. A node that finds no
     room is not copied, and pages that are never touched cost no memory."""

@@ -38,6 +38,49 @@ class SwapSearchParams(NamedTuple):
     """Steps outside the clique after which a vertex has half of its round's bonus."""
 
 
+class GreedyParams(NamedTuple):
+    """The greedy cliques from all vertices (`greedy.py`). Its work is in entries of lists."""
+
+    sample: int = 96
+    """Candidates from whose edges the strengths are estimated. A clique with a twentieth of the
+    candidates then still stands out."""
+
+    entries_per_step: int = 16
+    """What a seed or a member costs besides its list."""
+
+    share: float = 0.002
+    """Its work before shrinking, as a fraction of the sum of the squared degrees. The search reads
+    about an eighth of that sum."""
+
+    max_passes: float = 1.0
+    """The most of that work, in multiples of all lists. Hubs would make the sum too large."""
+
+    step_entries: int = 4_000_000
+    """Its work between two looks at the clock."""
+
+    entries_per_work: int = 50
+    """Entries in a unit of the local search's work."""
+
+
+class WindowParams(NamedTuple):
+    """The swap search around greedy cliques, anywhere in a large graph (`local_search.py`)."""
+
+    delay: int = 100_000
+    """Work of the local search before the first window. A quick solve never builds one."""
+
+    max_density: float = 0.25
+    """A denser graph whose core has all vertices gets no windows. Its cliques are not local."""
+
+    vertices: int = 512
+    """Vertices in a window, if the clique has at most a third as many."""
+
+    greedy_work: int = 40_000
+    """Work on greedy cliques, the best of which gets the next window."""
+
+    swap_work: int = 120_000
+    """Work in a window after its last gain."""
+
+
 class FlipSearchParams(NamedTuple):
     """The tabu search for nearly complete graphs (`flips.py`)."""
 
@@ -86,5 +129,7 @@ class ExchangeParams(NamedTuple):
 
 
 SWAPS = SwapSearchParams()
+GREEDY = GreedyParams()
+WINDOWS = WindowParams()
 FLIPS = FlipSearchParams()
 EXCHANGES = ExchangeParams()

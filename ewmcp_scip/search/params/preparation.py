@@ -20,9 +20,6 @@ class ToleranceParams(NamedTuple):
     level: float = 5e-16
     """Fraction by which a sum of two products is raised, to cover its three roundings."""
 
-    sum_of_weights: float = 1e-12
-    """Fraction by which NumPy's pairwise sum of many weights is raised to be an upper bound."""
-
     clear_slack: float = 1e-9
     """A row with more slack than this fraction of its terms holds, without an exact sum."""
 

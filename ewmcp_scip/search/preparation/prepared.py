@@ -17,7 +17,7 @@ from ewmcp_scip.search.preparation.dense import densify
 from ewmcp_scip.search.preparation.rows import fitting, in_units, one_sided, satisfies, size_range
 from ewmcp_scip.search.preparation.scaling import choose_scale
 from ewmcp_scip.search.storage.dense import Dense
-from ewmcp_scip.search.storage.graph import Graph
+from ewmcp_scip.search.storage.graph import Graph, Inequalities
 from ewmcp_scip.search.storage.layout import allocate, matrix_bytes, words_for
 from ewmcp_scip.search.storage.subgraphs import blank_marks, build_core
 
@@ -31,6 +31,7 @@ class Prepared:
         rows: Rows | None,
         order: Ints | None = None,
         may_be_coarse: bool = False,
+        is_for_list: bool = False,
     ) -> None:
         """A coarse scale is quick, but whoever allows it must be ready to give it up."""
         self.instance, self.rows = instance, rows
@@ -56,25 +57,33 @@ class Prepared:
         harmless = (ordered.lightest >= 0) & (w_v >= 0) & costless
         core_size = min(instance.n, LAYOUT.max_dense_vertices if dense else LAYOUT.sparse_core)
         self.lane_bytes = np.dtype(self.scale.lane).itemsize
-        self._memory, core = allocate(matrix_bytes(words_for(core_size), self.lane_bytes))
         weights = self.scale.units(ordered.weights), self.scale.units(w_v)
         if shifts:  # Under a fixed size it changes nothing, and the bounds count no negative edge.
             lift = -int(weights[0].min())
             weights[0][:] += lift
             self.scale = replace(self.scale, shift=lift * math.comb(most, 2))
-        self.graph = Graph(
-            ordered.starts, ordered.earlier, *weights, harmless, core, core_size, self.scale.lane(0)
-        )
-        build_core(self.graph, blank_marks(instance.n))
+        lists, lane = (ordered.starts, ordered.earlier), self.scale.lane(0)
+        self.graph = Graph(*lists, *weights, harmless, 0, 0, lane, is_for_list)
+        self._memory, self.graph = self.with_core(np.arange(core_size))
 
-    def recipe(self) -> tuple[Instance, Rows | None, Ints]:
+    def with_core(self, vertices: Ints) -> tuple[Ints, Graph]:
+        """The memory of a matrix of these vertices, and the graph that has it as its core."""
+        memory, core = allocate(matrix_bytes(words_for(len(vertices)), self.lane_bytes))
+        graph = self.graph._replace(core=core, core_size=len(vertices))
+        build_core(graph, vertices.astype(np.int32), blank_marks(self.instance.n))
+        return memory, graph
+
+    def recipe(self) -> tuple[Instance, Rows | None, Ints, bool]:
         """What another process needs for the same problem. The user's labels stay here."""
-        return replace(self.instance, labels=range(self.instance.n)), self.rows, self.order
+        instance = replace(self.instance, labels=range(self.instance.n))
+        return instance, self.rows, self.order, self.graph.pivots
 
     @staticmethod
-    def rebuild(instance: Instance, rows: Rows | None, order: Ints) -> "Prepared":
+    def rebuild(
+        instance: Instance, rows: Rows | None, order: Ints, is_for_list: bool
+    ) -> "Prepared":
         # Arrays arrive writable or not, and each would be another type to compile for.
-        return Prepared(instance, rows, order.copy())
+        return Prepared(instance, rows, order.copy(), is_for_list=is_for_list)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Prepared.rebuild, self.recipe()  # The core's address means nothing elsewhere.
@@ -83,6 +92,12 @@ class Prepared:
     def positions(self) -> Ints:
         """Each of the instance's vertices in the search's numbering."""
         return ordering.inverse(self.order)
+
+    @cached_property
+    def instance_rows(self) -> Inequalities:
+        """The true rows, in the order of the instance's vertices."""
+        coefficients, rhs = self._true_rows
+        return Inequalities(np.ascontiguousarray(coefficients[:, self.positions]), rhs)
 
     @cached_property
     def is_nearly_complete(self) -> bool:
@@ -95,7 +110,7 @@ class Prepared:
     def dense(self) -> Dense:
         return densify(self.instance, self.positions, self.inequalities)
 
-    @property
+    @cached_property
     def max_size(self) -> int:
         """No feasible clique has more vertices."""
         fits = fitting(self.inequalities).tolist() if len(self.inequalities.rhs) else []

@@ -23,6 +23,20 @@ class Graph(NamedTuple):
     core: int  # The address of the core's matrix.
     core_size: int
     lane: Any  # A zero of the weights' type, which selects the kernels to compile.
+    pivots: bool  # Whether the tree branches on pivots too, as a list of cliques needs.
+
+
+class Lists(NamedTuple):
+    """An instance's own adjacency lists, with its true weights."""
+
+    indptr: Ints
+    indices: Ints
+    weights: Floats
+    vertex_weights: Floats
+
+    @classmethod
+    def of(cls, instance: Any) -> "Lists":
+        return cls(*(getattr(instance, name) for name in cls._fields))
 
 
 class Inequalities(NamedTuple):

@@ -21,11 +21,11 @@ _IS_INSIDE, _POSITION = range(2)  # The rows of `marks`.
 
 
 @lean_kernel
-def build_core(graph: Graph, marks: Ints) -> None:
-    """Fill in the core's matrix."""
+def build_core(graph: Graph, names: Ints, marks: Ints) -> None:
+    """Fill in the core's matrix, for these vertices."""
     matrix = layout.matrix_at(graph.core, words_for(graph.core_size), graph.lane)
     for v in range(graph.core_size):
-        matrix.names[v] = v
+        matrix.names[v] = names[v]
     assemble(graph, matrix, graph.core_size, marks)
 
 

@@ -1,11 +1,12 @@
 """What is left of a search, as plain data for threads, checkpoints and clusters."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ewmcp_scip.instance import Instance, compatible
-from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.runtime.arrays import Bools, Ints
 
 
 class Task(NamedTuple):
@@ -54,3 +55,23 @@ def still_open(frontier: Frontier, instance: Instance, order: Ints) -> Frontier:
         if fits[clique].all():
             tasks.append(Task(clique, [v for v in candidates if fits[v]]))
     return Frontier(frontier.roots, tasks)
+
+
+def widened(state: State, vertices: Ints, n: int) -> State:
+    """The state of a search on these of n vertices, as one of all. The others come last."""
+    if len(vertices) == n:
+        return state
+    order = np.append(vertices[state.order], np.delete(np.arange(n), vertices))
+    return state._replace(order=order, cliques=[vertices[c].tolist() for c in state.cliques])
+
+
+def narrowed(state: State, cliques: Sequence[Sequence[int]] = ()) -> tuple[Bools, State]:
+    """The vertices that a state and further cliques need, and the state of a search on those."""
+    (roots, tasks), order, cliques = state.frontier, state.order, [*state.cliques, *cliques]
+    last = max((max(clique + candidates, default=-1) for clique, candidates in tasks), default=-1)
+    is_needed = np.zeros(len(order), bool)
+    is_needed[order[: max(roots.stop, last + 1)]] = True
+    is_needed[[v for clique in cliques for v in clique]] = True
+    places = (is_needed.cumsum() - 1).astype(np.int32)
+    renumbered = [places[list(clique)].tolist() for clique in cliques]
+    return is_needed, state._replace(order=places[order[is_needed[order]]], cliques=renumbered)

@@ -2,15 +2,16 @@
 
 import math
 import threading
-from bisect import insort
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from heapq import heappush, heapreplace
 from typing import NamedTuple
 
 import numpy as np
 
-from ewmcp_scip.instance import Instance, Weight, induced_weight
+from ewmcp_scip.instance import Weight, entries_of, induced_weight
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.search.preparation.prepared import Prepared
+from ewmcp_scip.search.tree.screening import IN_DOUBT, SATURATED, screen
 
 
 class Clique(NamedTuple):
@@ -25,8 +26,7 @@ class Goal(NamedTuple):
     """Only heavier cliques count."""
 
     top: int = 1
-    """How many are wanted. With several, a clique counts only if it is saturated: no vertex can
-    join it without breaking a row or losing weight. Else the best one's parts would be the rest."""
+    """How many are wanted."""
 
     gap: float = 0.0
     """A clique is looked for only if it beats the best by this fraction of |best + constant|."""
@@ -34,70 +34,114 @@ class Goal(NamedTuple):
     constant: float = 0.0
     """What the user's objective adds to the weight of every clique."""
 
+    saturates: bool = False
+    """Whether a clique counts only if no vertex can join it without breaking a row or losing
+    weight. That is always so with several, or else the best one's parts would be the rest."""
+
+    @property
+    def is_list(self) -> bool:
+        return self.saturates or self.top > 1
+
+    def cutoff_at(self, threshold: float) -> float:
+        """What a clique must beat to be looked for, if it must beat `threshold` to be kept."""
+        if not self.gap or threshold == -math.inf:
+            return threshold
+        total, gap = threshold + self.constant, self.gap
+        return max(threshold, total * (1 + gap if total > 0 else max(0, 1 - gap)) - self.constant)
+
 
 class Incumbents:
-    """The best cliques that the goal asks for. Any thread may submit one.
+    """The best cliques that the goal asks for. Any thread may submit some.
 
-    `on_accept` is called with each that is kept, from one thread at a time.
+    `on_accept` is called with those that are kept, from one thread at a time.
     """
 
     def __init__(
         self,
         problem: Prepared,
         goal: Goal = Goal(),  # noqa: B008
-        on_accept: Callable[[Clique], object] = lambda clique: None,
+        on_accept: Callable[[list[Clique]], object] = lambda cliques: None,
     ) -> None:
         self._problem, self.goal, self._on_accept = problem, goal, on_accept
-        self.cliques: list[Clique] = []  # The heaviest first.
+        self.best: Clique | None = None
         self.rejections = 0
+        self._heap: list[tuple[Weight, int, Clique]] = []  # Of equal ones, the latest goes first.
+        self._kept: set[tuple[int, ...]] = set()
+        self._count = 0
         self._lock = threading.RLock()
 
     def copy(self) -> "Incumbents":
         other = Incumbents(self._problem, self.goal, self._on_accept)
-        other.cliques = self.cliques.copy()
+        other._keep(self.cliques)
         return other
+
+    @property
+    def cliques(self) -> list[Clique]:
+        """The heaviest first."""
+        with self._lock:
+            return [clique for _, _, clique in sorted(self._heap, reverse=True)]
 
     @property
     def threshold(self) -> float:
         """What a clique must beat to be kept."""
-        cliques, top = self.cliques, self.goal.top
-        return cliques[top - 1].weight if len(cliques) >= top else self.goal.cutoff
+        return self._heap[0][0] if len(self._heap) >= self.goal.top else self.goal.cutoff
 
     @property
     def cutoff(self) -> float:
         """What a clique must beat to be looked for. It never falls, so pruning stays valid."""
-        threshold, gap, constant = self.threshold, self.goal.gap, self.goal.constant
-        if not gap or threshold == -math.inf:
-            return threshold
-        total = threshold + constant
-        return max(threshold, total * (1 + gap if total > 0 else max(0, 1 - gap)) - constant)
+        return self.goal.cutoff_at(self.threshold)
 
     @property
     def final_bound(self) -> float:
         """The dual bound once no clique that beats the cutoff is left to find."""
-        return max(self.cliques[0].weight if self.cliques else self.goal.cutoff, self.cutoff)
+        return max(self.best.weight if self.best else self.goal.cutoff, self.cutoff)
 
-    def submit(self, vertices: Iterable[int]) -> None:
-        """Consider a clique of the instance's vertices."""
+    def submit(self, *cliques: Sequence[int]) -> None:
+        """Consider cliques of the instance's vertices."""
         with self._lock:
-            clique = self._scored(np.array(sorted(vertices), np.int64))
-            if clique is None or clique.weight <= self.threshold or clique in self.cliques:
-                self.rejections += 1
-                return
-            insort(self.cliques, clique, key=lambda each: -each.weight)
-            del self.cliques[self.goal.top :]
-            self._on_accept(clique)
+            scored = self._screened(cliques) if self.goal.is_list else map(self._scored, cliques)
+            kept = self._keep(filter(None, scored))
+            self.rejections += not kept
+            if kept:
+                self._on_accept(kept)
 
-    def _scored(self, members: Ints) -> Clique | None:
+    def _keep(self, cliques: Iterable[Clique]) -> list[Clique]:
+        kept, heap, top = [], self._heap, self.goal.top
+        for clique in cliques:
+            if clique.weight > self.threshold and clique.vertices not in self._kept:
+                self._count -= 1
+                if len(heap) < top:
+                    heappush(heap, (clique.weight, self._count, clique))
+                else:
+                    self._kept.remove(heapreplace(heap, (clique.weight, self._count, clique))[2][1])
+                self._kept.add(clique.vertices)
+                kept.append(clique)
+                if self.best is None or clique.weight > self.best.weight:
+                    self.best = clique
+        return kept
+
+    def _screened(self, cliques: Sequence[Sequence[int]]) -> Iterator[Clique | None]:
+        """An extensible clique in a batch is dropped, since the tree has its extensions."""
+        instance = self._problem.instance
+        kinds, weights = screen(instance, self._problem.instance_rows, cliques)
+        (heavy,) = ((kinds == SATURATED) & (weights > self.threshold)).nonzero()
+        numbers = weights[heavy].astype(np.int64) if instance.integral else weights[heavy]
+        for i, weight in zip(heavy.tolist(), numbers.tolist(), strict=True):
+            yield Clique(weight, tuple(sorted(cliques[i])))
+        is_open = kinds != SATURATED if len(cliques) == 1 else kinds == IN_DOUBT
+        yield from (self._scored(cliques[i]) for i in is_open.nonzero()[0].tolist())
+
+    def _scored(self, vertices: Sequence[int]) -> Clique | None:
+        members = np.array(sorted(vertices), np.int64)
         if not self._problem.admits(members):
             return None
-        members = self._saturate(members) if self.goal.top > 1 else members
+        members = self._saturate(members) if self.goal.is_list else members
         return Clique(induced_weight(self._problem.instance, members), tuple(members.tolist()))
 
     def _saturate(self, members: Ints) -> Ints:
         instance = self._problem.instance
-        while True:
-            entries = _entries(instance, members)
+        while len(members) < self._problem.max_size:
+            entries = entries_of(instance, members)
             heads = instance.indices[entries]
             found, counts = np.unique(heads, return_counts=True)
             for v in found[counts == len(members)].tolist() if len(members) else range(instance.n):
@@ -108,9 +152,5 @@ class Incumbents:
                     members = larger
                     break
             else:
-                return members
-
-
-def _entries(instance: Instance, members: Ints) -> Ints:
-    rows = [np.arange(instance.indptr[v], instance.indptr[v + 1]) for v in members.tolist()]
-    return np.concatenate([np.zeros(0, np.int64), *rows])
+                break
+        return members

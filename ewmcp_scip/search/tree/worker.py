@@ -15,7 +15,7 @@ SHARED_SLOTS = 5
 
 # Why `Worker.explore` returned.
 PAUSED = 0  # Its budget is spent, or it was recalled.
-FOUND = 1  # A clique has reached the cutoff.
+FOUND = 1  # One or more cliques have reached the cutoff.
 IDLE = 2  # Its stack is empty, and no root is left.
 
 
@@ -46,8 +46,8 @@ class Worker(Protocol):
     def explore(self, shared: Ints, budget: int) -> int:
         """Search for about `budget` units of work. Returns PAUSED, FOUND or IDLE."""
 
-    def clique(self) -> list[int]:
-        """The clique for which `explore` has just returned FOUND."""
+    def take_cliques(self) -> list[list[int]]:
+        """Those for which `explore` has just returned FOUND, in the instance's vertices."""
 
     def open_tasks(self) -> Iterable[Task]:
         """All that is left to do here. The worker stays as it is."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import ClassVar
 
+from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.search.preparation.prepared import Prepared
 from ewmcp_scip.search.storage.dense import ANY_SIZE, Dense
@@ -12,7 +13,7 @@ from ewmcp_scip.search.tree.worker import Worker
 
 
 @cache
-def _workers() -> dict[str, Callable[[Dense], Worker]]:
+def _workers() -> dict[str, Callable[[Dense, Ints], Worker]]:
     """Imported late: most solves never need these kernels, and declaring them takes a while."""
     with compilation:
         from ewmcp_scip.search.pruning.binary.node import CONVEX, SPLIT
@@ -32,7 +33,7 @@ class _BinaryRule:
         return as_rootless(frontier)
 
     def worker(self) -> Worker:
-        return _workers()[self.name](self.problem.dense)
+        return _workers()[self.name](self.problem.dense, self.problem.order)
 
 
 class ConvexRule(_BinaryRule):

@@ -17,8 +17,8 @@ from ewmcp_scip.search.tree.frontier import Task
 
 
 class BinaryWorker:
-    def __init__(self, dense: Dense, rule: int) -> None:
-        self._dense = dense
+    def __init__(self, dense: Dense, order: Ints, rule: int) -> None:
+        self._dense, self._order = dense, order
         n, width, rows = len(dense.weights), len(dense.vertex_weights), len(dense.rhs)
         depths = (dense.size if dense.size >= 0 else n) + 2
         directions = np.random.default_rng(0).normal(size=(width, SINGLES)).astype(np.float32)
@@ -88,8 +88,8 @@ class BinaryWorker:
     def clear(self) -> None:
         self._progress["depth"], self._progress["bottom"] = -1, 0
 
-    def clique(self) -> list[int]:
-        return self._stack.path[: self._progress["found"]].tolist()
+    def take_cliques(self) -> list[list[int]]:
+        return [self._order[self._stack.path[: self._progress["found"]]].tolist()]
 
     def open_tasks(self) -> Iterator[Task]:
         return map(self._task, range(self._progress["bottom"], self._progress["depth"] + 1))

@@ -7,6 +7,6 @@ any_width.py         the same for wider nodes, which shares `sums.py` with it
 branchless.py        the same for the last 64 candidates
 scalar.py            the same in plain floats, for the plugins and as a reference
 planning.py          better colour classes for nodes that have many
-refining.py          copies of a node's subgraph, and universal vertices
+refining.py          copies of a node's subgraph, and pivots
 side_rows.py         bounds from side constraints
 """

@@ -17,14 +17,14 @@ from ewmcp_scip.search.storage import layout
 from ewmcp_scip.search.storage.bitsets import copy_set, flip
 from ewmcp_scip.search.storage.graph import Graph, Inequalities
 from ewmcp_scip.search.storage.layout import Frame, Matrix, Node, matrix_at, node_at
-from ewmcp_scip.search.tree.worker import CUTOFF, FOUND, IDLE, PAUSED, RECALLED
+from ewmcp_scip.search.tree.worker import CUTOFF, IDLE, PAUSED, RECALLED
 
 _EXHAUSTED, _SHRUNK = -1, -2  # Why a node has no further child for now.
 
 
 @lean_kernel
 def explore(graph: Graph, rows: Inequalities, stack: Stack, shared: Ints, budget: int) -> int:
-    """Search until a clique reaches the cutoff, no root is left, or the budget is spent."""
+    """Search until `stack.found` is full, no root is left, or the budget is spent."""
     optimize_for_size()
     state, frames, lane = stack.state[0], stack.frames, graph.lane
     end = state.work + budget
@@ -50,7 +50,9 @@ def explore(graph: Graph, rows: Inequalities, stack: Stack, shared: Ints, budget
         if branches > 0:
             refine(graph, rows, stack, branches, cutoff)
         if frame.weight >= cutoff and feasible and not _extends_freely(graph, frame):
-            return FOUND
+            _note_clique(stack)
+            if state.found + len(frames) > len(stack.found):
+                break
         if atomic_load(shared, RECALLED):
             break
     return PAUSED
@@ -95,6 +97,15 @@ def _take_branch(matrix: Matrix, node: Node, v: int, below: Node) -> int:
         row = load_block(layout.weights_of(matrix, v), word)
         store_block(below.gains, word, add(load_block(node.gains, word), row))
     return size
+
+
+@inline
+def _note_clique(stack: Stack) -> None:
+    state = stack.state[0]
+    for depth in range(state.depth):
+        stack.found[state.found + depth] = stack.frames[depth + 1].vertex
+    stack.found[state.found + state.depth] = -1
+    state.found += state.depth + 1
 
 
 @inline

@@ -6,9 +6,8 @@ colours better. `CopyParams` says when.
 
 from typing import Any
 
-from ewmcp_scip.runtime.arrays import Bools
 from ewmcp_scip.runtime.jit import inline, subroutine
-from ewmcp_scip.runtime.simd.bits import first
+from ewmcp_scip.runtime.simd.bits import count, first
 from ewmcp_scip.runtime.simd.pointers import optimize_for_size, size_of
 from ewmcp_scip.runtime.simd.vectors import Lane
 from ewmcp_scip.search.params.coloring import COPY, WORK
@@ -16,7 +15,7 @@ from ewmcp_scip.search.pruning.coloring.fixed_width import find_branches
 from ewmcp_scip.search.pruning.coloring.side_rows import apply_rows
 from ewmcp_scip.search.pruning.coloring.stack import Stack
 from ewmcp_scip.search.storage import layout
-from ewmcp_scip.search.storage.bitsets import count_all, fill, flip
+from ewmcp_scip.search.storage.bitsets import count_all, flip
 from ewmcp_scip.search.storage.graph import Graph, Inequalities
 from ewmcp_scip.search.storage.layout import Frame, node_at, node_of, words_for
 from ewmcp_scip.search.storage.subgraphs import condense
@@ -24,9 +23,9 @@ from ewmcp_scip.search.storage.subgraphs import condense
 
 @inline
 def refine(graph: Graph, rows: Inequalities, stack: Stack, branches: int, cutoff: int) -> None:
-    state, lane, harmless = stack.state[0], graph.lane, graph.harmless
+    state, lane = stack.state[0], graph.lane
     frame = stack.frames[state.depth]
-    is_settled = branches == 1 or _branch_on_universal(frame, harmless, lane)
+    is_settled = branches == 1 or _branch_on_pivot(graph, frame, branches)
     if not is_settled and branches >= COPY.min_branches_if_narrower:
         size = count_all(node_of(frame, lane).candidates, frame.words)
         is_narrower = size <= 64 * (frame.words - 1)
@@ -34,7 +33,7 @@ def refine(graph: Graph, rows: Inequalities, stack: Stack, branches: int, cutoff
         if not _has_room(frame, size, state, lane):
             frame.eager_size = 0
         elif is_narrower or (branches >= COPY.min_branches and not is_sparse):
-            _learn_eager_size(frame, size, _copy(frame, size, state, cutoff, harmless, lane))
+            _learn_eager_size(frame, size, _copy(graph, frame, size, state, cutoff))
     if len(rows.rhs):
         state.work += apply_rows(rows.coefficients, stack.slacks[state.depth], frame, cutoff, lane)
 
@@ -56,7 +55,7 @@ def narrow(graph: Graph, frame: Frame, state: Any, cutoff: int) -> None:
     if branches >= COPY.min_branches_if_narrower * words and _has_room(
         frame, 64 * words, state, lane
     ):
-        _copy(frame, 64 * words, state, cutoff, graph.harmless, lane)
+        _copy(graph, frame, 64 * words, state, cutoff)
 
 
 @inline
@@ -65,15 +64,15 @@ def _has_room(frame: Frame, size: int, state: Any, lane: Lane) -> bool:
 
 
 @subroutine
-def _copy(frame: Frame, size: int, state: Any, cutoff: int, harmless: Bools, lane: Lane) -> int:
+def _copy(graph: Graph, frame: Frame, size: int, state: Any, cutoff: int) -> int:
     """Colour the node in a matrix of its own, and return the number of branches there."""
     optimize_for_size()
-    before = frame.matrix, frame.node, frame.words
+    before, lane = (frame.matrix, frame.node, frame.words), graph.lane
     branches = count_all(node_of(frame, lane).branches, frame.words)
     state.work += size * words_for(size) * (2 + frame.words) // WORK.dense_blocks
     condense(frame, size, lane)
     after = find_branches(frame, cutoff, lane)
-    is_settled = after <= 1 or _branch_on_universal(frame, harmless, lane)
+    is_settled = after <= 1 or _branch_on_pivot(graph, frame, after)
     if not is_settled and after > COPY.max_growth * branches + COPY.growth_allowance:
         frame.matrix, frame.node, frame.words = before
     return after
@@ -92,22 +91,32 @@ def _learn_eager_size(frame: Frame, size: int, branches: int) -> None:
 
 
 @inline
-def _branch_on_universal(frame: Frame, harmless: Bools, lane: Lane) -> bool:
-    """A harmless vertex that is adjacent to all other candidates may join any clique of them.
+def _branch_on_pivot(graph: Graph, frame: Frame, branches: int) -> bool:
+    """Branch on a pivot and its non-neighbours, if those are fewer. Returns whether they are.
 
-    Only the first candidate is tried, since the order is by degree.
+    A *pivot* is a harmless candidate (Tomita, Tanaka and Takahashi, 2006). It can join any clique
+    of its neighbours at no loss, so those cliques need no branch. For a list, all candidates are
+    tried. Else the bound does better, and only the first, of the highest degree, is tried for
+    being adjacent to all.
     """
-    matrix = layout.matrix_of(frame, lane)
-    node = node_of(frame, lane)
-    word = 0
-    while not node.candidates[word]:
-        word += 1
-    v = 64 * word + first(node.candidates[word])
-    for word in range(frame.words):
-        if node.candidates[word] & layout.non_neighbors(matrix, v)[word]:
-            return False
-    if not harmless[matrix.names[v]]:
+    matrix, node = layout.matrix_of(frame, graph.lane), node_of(frame, graph.lane)
+    pivot, fewest, word, rest = -1, branches - 1 if graph.pivots else 1, 0, node.candidates[0]
+    while fewest and (rest or word + 1 < frame.words):
+        if not rest:
+            word += 1
+            rest = node.candidates[word]
+            continue
+        v, missing = 64 * word + first(rest), 0
+        for other in range(frame.words):
+            missing += count(node.candidates[other] & layout.non_neighbors(matrix, v)[other])
+        if missing < fewest and graph.harmless[matrix.names[v]]:
+            pivot, fewest = v, missing
+        if not graph.pivots:
+            break
+        rest &= rest - 1
+    if pivot < 0:
         return False
-    fill(node.branches, frame.words, 0)
-    flip(node.branches, v)
+    for word in range(frame.words):
+        node.branches[word] = node.candidates[word] & layout.non_neighbors(matrix, pivot)[word]
+    flip(node.branches, pivot)
     return True

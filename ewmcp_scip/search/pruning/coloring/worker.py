@@ -1,6 +1,7 @@
 """One thread's stack, and the tasks into which it can be taken apart."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ewmcp_scip.search.storage.bitsets import fill
 from ewmcp_scip.search.storage.layout import FRAME, Frame, unshared, words_for
 from ewmcp_scip.search.storage.subgraphs import blank_marks
 from ewmcp_scip.search.tree.frontier import Task
+from ewmcp_scip.search.tree.worker import FOUND
 
 
 class ColoringWorker:
@@ -33,6 +35,7 @@ class ColoringWorker:
             frames=unshared(depths, FRAME),
             slacks=problem.inequalities.rhs[None].repeat(depths, axis=0),
             task=np.zeros(problem.max_task_size, np.int32),
+            found=np.zeros(depths + problem.graph.pivots * MEMORY.listed_entries, np.int32),
             marks=blank_marks(problem.instance.n),
         )
         self._state = state = self._stack.state[0]
@@ -56,7 +59,14 @@ class ColoringWorker:
         return np.inf, True  # The rule only tells whether a node can reach the cutoff.
 
     def explore(self, shared: Ints, budget: int) -> int:
-        return explore(self._problem.graph, self._problem.inequalities, self._stack, shared, budget)
+        problem = self._problem
+        event = explore(problem.graph, problem.inequalities, self._stack, shared, budget)
+        return FOUND if self._state["found"] else event
+
+    def take_cliques(self) -> list[list[int]]:
+        found, self._state["found"] = self._stack.found[: self._state["found"]], 0
+        vertices, ends = self._problem.order[found].tolist(), (found < 0).nonzero()[0].tolist()
+        return [vertices[start + 1 : end] for start, end in pairwise([-1, *ends])]
 
     def begin(self, task: Task) -> None:
         vertices = task.candidates + task.clique[::-1]
@@ -66,10 +76,9 @@ class ColoringWorker:
     def clear(self) -> None:
         self._state["depth"], self._state["pending"] = -1, 0
 
-    def clique(self, depth: int | None = None) -> list[int]:
-        """The clique at a depth of the path, by default at its end."""
-        end = self._state["depth"] if depth is None else depth
-        return self._stack.frames["vertex"][1 : end + 1].tolist()
+    def _clique(self, depth: int) -> list[int]:
+        """The clique at a depth of the path."""
+        return self._stack.frames["vertex"][1 : depth + 1].tolist()
 
     def open_tasks(self) -> Iterator[Task]:
         """All that is left to do here. The stack stays as it is."""
@@ -84,7 +93,7 @@ class ColoringWorker:
         """Part with the branches nearest to the root, which have the largest subtrees."""
         for depth in range(self._state["forced"], self._state["depth"]):
             candidates, is_branch = self.read_node(depth, take_branches=True)
-            clique, left, tasks = self.clique(depth), np.ones(len(candidates), bool), []
+            clique, left, tasks = self._clique(depth), np.ones(len(candidates), bool), []
             for i in np.flatnonzero(is_branch)[::-1].tolist():
                 left[i] = False
                 tasks.append(Task([*clique, int(candidates[i])], candidates[left].tolist()))
@@ -95,7 +104,7 @@ class ColoringWorker:
     def _task(self, depth: int, candidates: list[int]) -> Task:
         """Above the forced depth, the last candidates belong to the clique."""
         free = len(candidates) - max(0, int(self._state["forced"]) - depth)
-        return Task(self.clique(depth) + candidates[free:][::-1], candidates[:free])
+        return Task(self._clique(depth) + candidates[free:][::-1], candidates[:free])
 
     def read_node(self, depth: int, take_branches: bool = False) -> tuple[Ints, Bools]:
         """Its candidates, and which of them are branches."""

@@ -1,0 +1,143 @@
+"""The stage of a solve before its search: it shrinks a large problem, and knows the way back."""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+from functools import cached_property
+
+import numpy as np
+
+from ewmcp_scip.instance import Instance, PointSet, induced_weight
+from ewmcp_scip.jobs.solve.checkpoint import Checkpoint
+from ewmcp_scip.jobs.solve.requirements import Requirements
+from ewmcp_scip.jobs.solve.run import Run, SolverState
+from ewmcp_scip.presolve import Presolved, Problem, against_a_solution, form_of, presolve
+from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.runtime.memory import require_memory_for_complete_graph
+from ewmcp_scip.search import Goal, Shrinker, is_large, shrink
+from ewmcp_scip.search.tree.frontier import Frontier, State, narrowed, widened
+
+
+class Shrunk:
+    """What is left of `requirements.graph` for the search. Its vertices are numbered anew.
+
+    Attributes:
+        cliques: Those to start from.
+        state: That of a checkpoint, if its tree has begun.
+        bound, nodes: What is known from before the search, of the whole problem.
+        outcome: The solve's state, if it ends here.
+    """
+
+    def __init__(
+        self, requirements: Requirements, run: Run, goal: Goal, checkpoint: Checkpoint | None
+    ) -> None:
+        self._requirements, self._run, self._checkpoint = requirements, run, checkpoint
+        self._goal, self.bound, self.nodes = goal, math.inf, 0
+        self.cliques: list[Sequence[int]] = []
+        self.outcome: SolverState | None = None
+        self.state = checkpoint.load() if checkpoint else None
+        form = form_of(requirements.graph)
+        self.presolved = Presolved(Problem(form, requirements.rules), [])
+
+    def run(self, start: list[int] | None) -> None:
+        requirements, state = self._requirements, self.state
+        # After a resume, a list would take for maximal what only a deleted vertex can join.
+        may_delete = not (self._checkpoint and self._goal.is_list) or requirements.has_one_size
+        is_worth_it = may_delete and is_large(requirements.graph)
+        self.cliques = [] if start is None else [start]
+        if len(requirements.spent):
+            self._apply(presolve(self.problem._replace(excluded=requirements.spent)))
+        if state and is_worth_it:
+            is_open, self.state = narrowed(state, self.cliques)
+            self._apply(presolve(self.problem._replace(is_open=is_open)))
+            self.cliques, roots = [*self.state.cliques], state.frontier.roots
+            if roots and roots.start == 0 and not state.frontier.tasks:
+                self.bound, self.nodes, self.state = state.bound or math.inf, state.nodes, None
+        if is_worth_it and self.state is None:
+            self._shrink()
+
+    def _apply(self, step: Presolved) -> None:
+        self.presolved = Presolved(step.problem, self.presolved.undo_stack + step.undo_stack)
+
+    def _shrink(self) -> None:
+        run, checkpoint, before = self._run, self._checkpoint, self.presolved
+        only_deletes = checkpoint is not None or self._goal.top > 1
+        reductions = against_a_solution(lambda: run.expired, only_deletes)
+        shrinker = Shrinker(self.problem._replace(is_open=None), self._goal, reductions, run)
+        for clique in self.cliques:
+            members = np.array(sorted(clique), np.int64)
+            shrinker.submit(members, induced_weight(self.problem.form.graph(), members))
+        shrinker.on_better = lambda clique: run.announce(
+            self._requirements, before.postsolve(clique)
+        )
+
+        def reached() -> SolverState:
+            cliques = [before.postsolve(clique) for clique in shrinker.cliques]
+            bound = min(self.bound, shrinker.bound)
+            bound = bound if bound < math.inf else run.salvage(self._requirements).bound
+            return SolverState(cliques, bound, self.nodes, shrinker.is_closed)
+
+        def save() -> None:
+            if checkpoint:
+                left, (cliques, bound, nodes, *_) = shrinker.presolved.survivors(), reached()
+                state = State(
+                    np.arange(len(left)), Frontier(range(len(left)), []), [], bound, nodes
+                )
+                state = widened(state, before.originals(left), self._requirements.graph.n)
+                run.attempt(checkpoint.save, state._replace(cliques=list(map(list, cliques))))
+
+        try:
+            with closing(shrink(shrinker, run.options.threads, run.options.seed)) as steps:
+                for _ in steps:
+                    run.report(self._requirements, reached)
+                    if run.expired:
+                        break
+                    if checkpoint and checkpoint.due:
+                        save()
+        except BaseException:
+            run.reached = reached()
+            save()
+            raise
+        if shrinker.is_closed or (run.expired and isinstance(self.problem.form.graph(), PointSet)):
+            self.outcome = reached()
+            save()
+        self._apply(shrinker.presolved)
+        self.cliques = [clique.tolist() for clique in shrinker.current_cliques]
+        self.bound = min(self.bound, shrinker.bound)
+
+    @property
+    def problem(self) -> Problem:
+        return self.presolved.problem
+
+    @cached_property
+    def graph(self) -> Instance:
+        graph = self.problem.form.graph()
+        if not isinstance(graph, PointSet):
+            return graph
+        require_memory_for_complete_graph(graph.n, "a smaller size, or fewer points")
+        return graph.explicit(self._run.options.threads)
+
+    @property
+    def goal(self) -> Goal:
+        goal, offset = self._goal, self.problem.offset
+        return goal._replace(cutoff=goal.cutoff - offset, constant=goal.constant + offset)
+
+    def whole_bound(self, bound: float) -> float:
+        """A bound on the whole problem, from one on what is left."""
+        if offset := self.problem.offset:
+            bound = (
+                bound + offset
+                if self.graph.integral and isinstance(offset, int)
+                else math.nextafter(bound + offset, math.inf)
+            )
+        return min(bound, self.bound)
+
+    def whole_state(self, state: State) -> State:
+        """A checkpoint always describes the whole problem, so it does not depend on presolve."""
+        bound = None if state.bound is None else self.whole_bound(state.bound)
+        state = state._replace(bound=bound, nodes=self.nodes + state.nodes)
+        return widened(state, self._survivors, self._requirements.graph.n)
+
+    @cached_property
+    def _survivors(self) -> Ints:
+        return self.presolved.survivors()
