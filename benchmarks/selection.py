@@ -79,7 +79,9 @@ def measure(shared, case):
     seconds, result = timed(points, case, case.limit)
     megabytes = getrusage(RUSAGE_SELF).ru_maxrss / 1000
     start, column = time.perf_counter(), column_of(points, case.metric)
-    chosen, _ = applications(shared).greedy_with_swaps(lambda v: sign * column(v), case.n, case.size)
+    chosen, _ = applications(shared).greedy_with_swaps(
+        lambda v: sign * column(v), case.n, case.size
+    )
     theirs = time.perf_counter() - start
     greedy = ew.check(points, chosen, metric=case.metric).weight
     spent, early = timed(points, case, 0.95 * max(2 * theirs, 1))
@@ -97,7 +99,10 @@ def main():
     options = parser.parse_args()
     for name in options.names or CASES:
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            print(f"{name}: {process.submit(measure, options.shared, CASES[name]).result()}", flush=True)
+            print(
+                f"{name}: {process.submit(measure, options.shared, CASES[name]).result()}",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

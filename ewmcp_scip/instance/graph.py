@@ -296,7 +296,8 @@ def altered(instance: Instance, **changes: Any) -> Any:
 @singledispatch
 def scaled(instance: Instance, factor: float) -> Instance:
     """A copy in which each edge weighs `factor` times as much. The vertices keep their weights."""
-    return replace(instance, weights=factor * instance.weights + 0.0)  # The sum is never -0.0.
+    weights = instance.weights if factor == 1 else factor * instance.weights + 0.0  # Not -0.0.
+    return replace(instance, weights=weights)
 
 
 @singledispatch

@@ -164,7 +164,11 @@ def _altered(points: PointSet, **changes: Any) -> Instance:
 
 @graph.scaled.register
 def _scaled(points: PointSet, factor: float) -> Instance:
-    return graph.altered(points, factor=float(factor * points.factor))
+    other = graph.altered(points, factor=float(factor * points.factor))
+    if "weights" in vars(points):
+        edges = graph.scaled(points.explicit(), factor)
+        vars(other).update({name: getattr(edges, name) for name in _EDGE_ARRAYS})
+    return other
 
 
 @graph.compatible.register

@@ -7,7 +7,7 @@ import numpy as np
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
-from ewmcp_scip.instance import Instance, sign_of
+from ewmcp_scip.instance import Instance, PointSet, entries_of, sign_of
 from ewmcp_scip.jobs.check import check
 from ewmcp_scip.plots import style
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
@@ -71,10 +71,13 @@ def plot_clique(
 def _neighbors(graph: Instance, members: Ints) -> Ints:
     """Those with the most edges to the clique first, and then those with the best."""
     links, weights = np.zeros(graph.n, int), np.zeros(graph.n)
-    for vertex in members.tolist():
-        row = slice(graph.indptr[vertex], graph.indptr[vertex + 1])
-        links[graph.indices[row]] += 1
-        weights[graph.indices[row]] += graph.weights[row]
+    if isinstance(graph, PointSet) and len(members):
+        links[:] = len(members)
+        weights = np.concatenate([*graph.scan(members, lambda block, _: block.sum(axis=1))])
+    else:
+        entries = entries_of(graph, members)
+        np.add.at(links, graph.indices[entries], 1)
+        np.add.at(weights, graph.indices[entries], graph.weights[entries])
     links[members] = 0
     found = np.flatnonzero(links)
     return found[np.lexsort((-sign_of(graph) * weights[found], -links[found]))]

@@ -1,7 +1,6 @@
 """The two ways in: `add_clique` makes the variables, and `attach` takes the user's."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, Unpack, overload
 
 from pyscipopt import Model
@@ -12,7 +11,7 @@ from ewmcp_scip.formats import ReaderOptions, as_instance, takes_graph
 from ewmcp_scip.formulations import Formulation
 from ewmcp_scip.formulations.formulation import Poll
 from ewmcp_scip.formulations.side_constraints import add_side_constraints
-from ewmcp_scip.instance import Instance, all_side_constraints, is_plain
+from ewmcp_scip.instance import Instance, all_side_constraints, altered, is_plain
 from ewmcp_scip.plugins.attachment import Attachment
 from ewmcp_scip.plugins.callbacks.branching import Branching
 from ewmcp_scip.plugins.callbacks.heuristic import Heuristic
@@ -212,7 +211,7 @@ def attach(
 
 def _plain(instance: Instance) -> Instance:
     """The plugins take the sense from the model's objective, and the handle adds the constant."""
-    return instance if is_plain(instance) else replace(instance, minimize=False, constant=0.0)
+    return instance if is_plain(instance) else altered(instance, minimize=False, constant=0.0)
 
 
 def _attach_found(model: Model, plugins: Choice, tune: bool) -> list[CliqueHandle]:

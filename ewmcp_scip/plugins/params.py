@@ -304,6 +304,9 @@ class CallbackParams(NamedTuple):
     first_slice_nodes: int = 20_000
     """Nodes of the search after which it is mostly clear whether SCIP accepts its cliques."""
 
+    shrinking_seconds: float = 5.0
+    """The most time for shrinking a large subproblem, during which SCIP gets no turn."""
+
     slice_seconds: float = 0.1
     """The most time for which the search keeps SCIP waiting."""
 

@@ -292,12 +292,15 @@ class Search:
 
 
 def local_search(
-    instance: Instance, rows: Rows | None = None, seed: int = 0, effort: float = 1.0
+    instance: Instance,
+    rows: Rows | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    known: Sequence[Sequence[int]] = (),
 ) -> Clique | None:
     """A heavy feasible clique, with no proof. Its work grows with the instance and `effort`."""
     problem = Prepared(instance, rows)
     incumbents, heuristic = Incumbents(problem), LocalSearch(problem, seed)
     work = int(STEPS.standalone_efforts * effort * heuristic.first_effort)
-    for clique in [[], *heuristic.run(work)]:
-        incumbents.submit(clique)
+    incumbents.submit([], *known, *heuristic.run(work))
     return incumbents.best

@@ -98,8 +98,11 @@ class SubtreeSearch(Plugin, Relax):
         self, solving: Solving, part: Part, case: Subproblem, domain: Domain, is_last: bool
     ) -> Generator[None, None, NodeStatus]:
         objective, submitted = part.main, -np.inf
-        cutoff = solving.target(objective) - case.base
-        search = Search(case.graph(), case.search_rows(), Goal(cutoff), self._threads(solving))
+        target, threads = solving.target(objective), self._threads(solving)
+        seconds = min(CALLBACKS.shrinking_seconds, self.seconds_allowed(solving, part))
+        case, start = case.shrunk(target, CallbackClock(self.model, seconds), threads)
+        search = Search(case.graph(), case.search_rows(), Goal(target - case.base), threads)
+        search.submit(*start)
         while True:
             self._run_slice(solving, part, search)
             if (best := search.best) is not None and best.weight > submitted:

@@ -1,5 +1,6 @@
 """What is left of a clique problem at one node of SCIP's tree."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,14 +8,17 @@ import numpy as np
 
 from ewmcp_scip.bounds import ub2, ub3
 from ewmcp_scip.coloring import color, reorder
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, SideConstraint, altered
 from ewmcp_scip.plugins.node import probing
 from ewmcp_scip.plugins.params import CALLBACKS
-from ewmcp_scip.presolve import Rows
+from ewmcp_scip.presolve import Problem, Rows, against_a_solution, form_of
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
-from ewmcp_scip.search import local_search
+from ewmcp_scip.runtime.clock import Clock
+from ewmcp_scip.search import Goal, Shrinker, is_large, local_search, shrink
 from ewmcp_scip.search.preparation.prepared import Prepared
 from ewmcp_scip.search.pruning import PRUNING_RULES
+
+Cliques = list[list[int]]
 
 BINARY_RULES = ("convex", "split")
 
@@ -60,7 +64,48 @@ class Subproblem:
 
     def graph(self) -> Instance:
         """The free vertices, with the offsets as their weights."""
+        return Instance.subgraph(
+            self.instance, self.free, self.gains
+        )  # Points too have edges here.
+
+    def shrunk(self, cutoff: float, clock: Clock, threads: int = 1) -> tuple["Subproblem", Cliques]:
+        """What presolve leaves of a large one, and cliques of its `graph()` to start from.
+
+        It has every clique whose value exceeds both the cutoff and theirs.
+        """
+        instance, free = self.instance, self.free
+        if not (is_large(instance) and is_large(graph := self._lazy_graph())):
+            return self, []
+        rows = [SideConstraint("row", a, upper=b) for a, b in zip(self.rows, self.rhs, strict=True)]
+        reductions = against_a_solution(lambda: clock.expired, only_deletes=False)
+        shrinker = Shrinker(
+            Problem(form_of(graph), rows), Goal(cutoff - self.base), reductions, clock
+        )
+        with closing(shrink(shrinker, threads, seed=0)) as steps:
+            any(clock.expired for _ in steps)
+        presolved, problem = shrinker.presolved, shrinker.problem
+        left = presolved.survivors()
+        return Subproblem(
+            instance,
+            np.append(self.chosen, free[presolved.originals(left[:0])]),
+            free[left],
+            self.base + problem.offset,
+            problem.form.graph().vertex_weights.copy(),
+            np.ascontiguousarray(self.rows[:, left]),
+            np.array([row.upper for row in problem.constraints]),
+        ), [clique.tolist() for clique in shrinker.current_cliques]
+
+    def _lazy_graph(self) -> Instance:
+        """As `graph()`, but points stay points, and the root's edges are not copied."""
+        if len(self.free) == self.instance.n:
+            return altered(self.instance, vertex_weights=self.gains.copy())
         return self.instance.subgraph(self.free, self.gains)
+
+    def good_clique(self, seed: int, clock: Clock) -> tuple[float, Ints] | None:
+        """The value and all vertices of what the local search finds."""
+        rest, start = self.shrunk(-np.inf, clock)
+        clique = local_search(rest.graph(), rest.search_rows(), seed, known=start)
+        return clique and (rest.base + clique.weight, rest.extended(clique.vertices))
 
     def search_rows(self) -> Rows | None:
         count = len(self.rhs)

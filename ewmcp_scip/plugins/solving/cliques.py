@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ewmcp_scip.formulations.formulation import weight_of
-from ewmcp_scip.instance import Instance
+from ewmcp_scip.instance import Instance, altered, scaled
 from ewmcp_scip.plugins.model.forms import LinearForm, forms_of
 from ewmcp_scip.plugins.model.linear_model import LinearModel, row_sums
 from ewmcp_scip.plugins.model.links import Links
@@ -151,8 +151,7 @@ def _weighted(form: LinearForm, links: Links) -> Instance:
     instance, factor = links.formulation.instance, form.obj[links.w].sum()
     w_v, kept = form.obj[links.x] + factor * instance.vertex_weights, links.open_edges()
     if not len(links.y) and kept.all():
-        weights = factor * instance.weights
-        return Instance(instance.labels, instance.indptr, instance.indices, weights, w_v)
+        return altered(scaled(instance, factor), vertex_weights=w_v, rules=(), clique_size=None)
     weights = form.obj[links.y] if len(links.y) else factor * instance.edges()[2]
     edges = links.tails[kept], links.heads[kept], weights[kept]
     return Instance.from_edges(instance.labels, *edges, w_v)

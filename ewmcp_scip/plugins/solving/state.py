@@ -12,7 +12,7 @@ from ewmcp_scip.plugins.model.linear_model import with_infinities
 from ewmcp_scip.plugins.model.side_rows import Domain
 from ewmcp_scip.plugins.node.objective import NodeObjective
 from ewmcp_scip.plugins.node.subproblem import Subproblem
-from ewmcp_scip.plugins.params import OBJECTIVE, SUB_SCIP
+from ewmcp_scip.plugins.params import CALLBACKS, OBJECTIVE, SUB_SCIP
 from ewmcp_scip.plugins.scip.clocks import CallbackClock
 from ewmcp_scip.plugins.scip.objective_map import ObjectiveMap
 from ewmcp_scip.plugins.scip.tuning import Tuning
@@ -20,7 +20,6 @@ from ewmcp_scip.plugins.solving.cliques import CliqueModel, Part
 from ewmcp_scip.plugins.solving.shared_rows import lagrangian_objective
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.clock import Clock
-from ewmcp_scip.search import local_search
 
 
 def margin(size: float) -> float:
@@ -160,12 +159,12 @@ class Solving:
 
     def good_cliques(self, part: Part, domain: Domain, seed: int = 0) -> list[Ints]:
         """What local search finds for each case of the main node objective, the best case first."""
-        found = []
+        found, clock = [], CallbackClock(self.model, CALLBACKS.shrinking_seconds)
         for case in self.cases(part, part.main, domain):
             if not len(case.free):
                 found.append((case.base, case.chosen))
-            elif clique := local_search(case.graph(), case.search_rows(), seed):
-                found.append((case.base + clique.weight, case.extended(clique.vertices)))
+            elif clique := case.good_clique(seed, clock):
+                found.append(clique)
         return [vertices for _, vertices in sorted(found, key=lambda pair: -pair[0])]
 
     def _completion_clock(self) -> Clock:

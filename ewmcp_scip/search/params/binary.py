@@ -50,9 +50,6 @@ class BinaryTreeParams(NamedTuple):
     convex_rebound: float = 0.5
     """The same for the convex rule, where a new bound gains less."""
 
-    min_fixed: int = 4
-    """Vertices fixed since the last convexification, below which a new diagonal gains little."""
-
     min_free: int = 20
     """Free vertices up to which a subtree is cheaper than a new diagonal."""
 
@@ -90,7 +87,11 @@ class ConvexParams(NamedTuple):
     multiplier_accuracy: float = 1e-4
     """Fraction of the gap below which the gain from a step of a multiplier ends the ascent."""
 
-    probe_distance: float = 0.05
+    branching_skew: float = 2.0
+    """The branching score grows as x (1 - x) (1 + this x): leaving out a vertex near 1 costs
+    most."""
+
+    probe_distance: float = 0.12
     """Only a vertex this close to 0 or 1 is probed. Forcing others costs too little to close."""
 
     min_probed: int = 30
@@ -109,7 +110,7 @@ class ConvexParams(NamedTuple):
 class ConvexificationParams(NamedTuple):
     """The search for a diagonal (`convex/mixing.py`, `convex/rlt.py`, `convex/concavity.py`)."""
 
-    sweeps: int = 16
+    sweeps: int = 12
     """Sweeps of the mixing method when it starts from an earlier solution."""
 
     max_sweeps: int = 200
@@ -131,7 +132,7 @@ class ConvexificationParams(NamedTuple):
     """Fraction of its mean size that is added to the diagonal, for the sweeps' inexactness. It
     doubles whenever the factorisation fails."""
 
-    shift_decay: float = 0.85
+    shift_decay: float = 0.5
     """Factor on that shift after a factorisation that succeeds at once."""
 
     min_shift: float = 1e-6

@@ -81,18 +81,30 @@ class PlaneParams(NamedTuple):
     crude bound."""
 
 
-class TabuParams(NamedTuple):
-    """The tabu search around the best selection."""
+class AnnealingParams(NamedTuple):
+    """The annealing around the best selection (`annealing.py`)."""
 
-    members: int = 300
-    """Members that may leave. They are drawn from twice as many with the least gains."""
+    members: int = 400
+    """Members that may leave: those with the least gains."""
 
     outsiders: int = 400
     """Points that may enter for their gain, and as many for their gradient."""
 
-    efforts: int = 10
-    """Its work, in multiples of its first effort in a search. It about equals that of its
-    set-up."""
+    sweeps: int = 300
+    """Trials of each swap in one run. It then takes a few times as long as its pass over all
+    points."""
+
+    stages: int = 40
+    """Temperatures in a run. They fall evenly to 0."""
+
+    quantile: float = 0.25
+    """Among the losses of each member's best swap, this one is the scale of the temperatures."""
+
+    heat: tuple[float, float] = (0.15, 1.0)
+    """The first temperature is drawn between these multiples of that scale."""
+
+    entries_per_trial: int = 4
+    """Gains that are updated in the time of one trial."""
 
 
 class HandoverParams(NamedTuple):
@@ -119,5 +131,5 @@ class HandoverParams(NamedTuple):
 ROUNDS = RoundParams()
 RELAXATION = RelaxationParams()
 PLANES = PlaneParams()
-TABU = TabuParams()
+ANNEALING = AnnealingParams()
 HANDOVER = HandoverParams()

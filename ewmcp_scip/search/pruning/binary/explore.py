@@ -117,7 +117,7 @@ def _branch(dense: Dense, stack: BinaryStack, depth: int, bound: float, cutoff: 
     if gap == np.inf:
         is_stale = 2 * fixed > reduced.size > TREE.min_size_without_cutoff
     else:  # One branch will not close the gap, so the subtree is large.
-        is_stale = fixed >= TREE.min_fixed and gap > scores[v] and count > TREE.min_free
+        is_stale = fixed > 0 and gap > scores[v] and count > TREE.min_free
     if reduced.rule == CONVEX and (is_stale or reduced.is_as_is) and has_room(stack, depth, CONVEX):
         if fixing.propagate(dense, stack, depth, scores) == 0:
             reduce_node(dense, stack, depth, CONVEX)

@@ -10,18 +10,16 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ewmcp_scip.instance import PointSet, complete_graph
-from ewmcp_scip.presolve import PointForm, Rows
+from ewmcp_scip.instance import PointSet
+from ewmcp_scip.presolve import PointForm
 from ewmcp_scip.presolve.vertex_bounds import Sizes, best_sum, under_plane
 from ewmcp_scip.runtime import blas
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 from ewmcp_scip.runtime.memory import TooLarge, require_memory_for_complete_graph
-from ewmcp_scip.search.heuristic.local_search import LocalSearch
-from ewmcp_scip.search.params.points import HANDOVER, ROUNDS, TABU
+from ewmcp_scip.search.params.points import ANNEALING, HANDOVER, ROUNDS
 from ewmcp_scip.search.params.preparation import LAYOUT
-from ewmcp_scip.search.params.scheduling import STEPS
-from ewmcp_scip.search.preparation.prepared import Prepared
 from ewmcp_scip.search.shrinking.points import planes
+from ewmcp_scip.search.shrinking.points.annealing import anneal
 from ewmcp_scip.search.shrinking.points.relaxation import relax
 from ewmcp_scip.search.shrinking.points.working_set import Descent, WorkingSet
 from ewmcp_scip.search.shrinking.shrinker import Shrinker
@@ -177,30 +175,26 @@ class Rounds:
             self._x[:], self._profits = 0, self._random.random(self._points.n)
             yield from self._converge()
         if len(self._best):
-            yield from self._tabu_search()
+            yield from self._anneal()
             self._reduce()
         yield
 
-    def _tabu_search(self) -> Iterator[None]:
+    def _anneal(self) -> Iterator[None]:
         """On the points that are most in doubt. The other members of the best selection stay."""
         points, best = self._points, self._best
         is_member = np.isin(np.arange(points.n), best)
         pulls = yield from self._pulls(is_member.astype(float))
         gains, wanted = points.vertex_weights + pulls - self._multipliers, is_member.copy()
         for ranking in (gains, self._profits)[: 1 + planes.is_concave(points)]:
-            wanted[_top(np.where(is_member, -np.inf, ranking), TABU.outsiders)] = True
+            wanted[_top(np.where(is_member, -np.inf, ranking), ANNEALING.outsiders)] = True
         working = WorkingSet.of(points, wanted.nonzero()[0], self._shrinker.rows, self._threads)
-        inside = is_member[working.vertices]
-        stays = inside.copy()
-        doubtful = best[_top(-gains[best], 2 * TABU.members)]
-        stays[working.vertices.searchsorted(self._random.permutation(doubtful)[: TABU.members])] = 0
-        yield from self._descend(working, inside)
-        heuristic = LocalSearch(_rest_of(working, stays), int(self._random.integers(2**62)))
-        while heuristic.work < TABU.efforts * heuristic.first_effort:
-            for clique in heuristic.run(STEPS.max_local_search):
-                inside = stays.copy()
-                inside[(~stays).nonzero()[0][clique]] = True
-                self._submit(working, inside, working.weight(inside))
+        inside = yield from self._descend(working, is_member[working.vertices])
+        (members,) = inside.nonzero()
+        doubtful = members[_top(-gains[working.vertices[members]], ANNEALING.members)]
+        movable = np.isin(np.arange(len(inside)), doubtful)
+        for selection in anneal(working, inside, movable, self._random):
+            if (selection != inside).any():
+                self._submit(working, inside := selection, working.weight(selection))
             yield
 
     # The end.
@@ -261,11 +255,3 @@ def _with_sum(x: Floats, profits: Floats, forced: Bools, size: int) -> Floats:
     free = np.where(forced, 0, 1 - x)[order]
     x[order] += (room - x.sum() - (free.cumsum() - free)).clip(0, free)
     return np.where(forced, 1, x.clip(0, 1))
-
-
-def _rest_of(working: WorkingSet, stays: Bools) -> Prepared:
-    """The problem on the other points, once these are chosen."""
-    free, (a, b) = ~stays, working.rows
-    own = working.own[free] + working.matrix[np.ix_(stays, free)].sum(axis=0)
-    graph = complete_graph(range(len(own)), working.matrix[np.ix_(free, free)], own)
-    return Prepared(graph, Rows(a[:, free], np.full(len(b), -np.inf), b - a[:, stays].sum(axis=1)))

@@ -188,8 +188,9 @@ def _size_multiplier(node: BinaryNode, costs: Pointer) -> float:
 
 @inline
 def convex_scores(node: BinaryNode, scores: Pointer) -> None:
-    """How much each vertex adds to the bound by being fractional."""
+    """How much each vertex adds to the bound by being fractional, skewed about x = 1/2."""
     for at in range(0, node.width, DOUBLES):
         x = read(node.point, at)
-        score = x * (x - 1) * read(node.diagonal, at) + x * TOLERANCE.tie_break
+        skew = (1 + CONVEX_BOUND.branching_skew * x) * (2 / (2 + CONVEX_BOUND.branching_skew))
+        score = x * (x - 1) * read(node.diagonal, at) * skew + x * TOLERANCE.tie_break
         reals.write(scores, at, reals.if_greater(read(node.free, at), 0, score, -1))
