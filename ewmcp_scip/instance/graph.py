@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ewmcp_scip.errors import InputError
 from ewmcp_scip.instance.edges import as_positions, check_values, distinct_edges, sparse_rows
-from ewmcp_scip.instance.sums import fewer_terms
+from ewmcp_scip.instance.sums import exact_sum, fewer_terms
 from ewmcp_scip.instance.weights import TOO_HEAVY, as_constant, as_sense, as_weights
 from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
@@ -239,10 +239,7 @@ class Instance:
         Returns:
             Their sum: an exact `int` if the graph is `integral`, else correctly rounded.
         """
-        total = math.fsum(terms := fewer_terms(weights))
-        if not self.integral:
-            return total
-        return int(total) if abs(total) < 2**53 else sum(map(int, terms))
+        return exact_sum(fewer_terms(weights), self.integral)
 
 
 def complete_graph(labels: Sequence[Hashable], square: Floats, w: Floats | None) -> Instance:

@@ -21,10 +21,22 @@ def fewer_terms(terms: Floats) -> list[float]:
     if len(terms) <= _FEW_TERMS:
         return terms.tolist()
     blocks = (terms[start : start + _BLOCK] for start in range(0, len(terms), _BLOCK))
-    return np.concatenate([narrowed(block) for block in blocks]).tolist()
+    return np.concatenate([_narrowed(block) for block in blocks]).tolist()
 
 
-def narrowed(table: Floats) -> Floats:
+def exact_sum(terms: list[float], is_whole: bool) -> int | float:
+    """An exact `int` if the terms are whole numbers, and else correctly rounded."""
+    total = math.fsum(terms)
+    if not is_whole:
+        return total
+    return int(total) if abs(total) < 2**53 else sum(map(int, terms))
+
+
+def row_sums(table: Floats, is_whole: bool) -> list[int | float]:
+    return [exact_sum(row, is_whole) for row in _narrowed(table).tolist()]
+
+
+def _narrowed(table: Floats) -> Floats:
     """A table with few columns, in which each row has exactly the same sum."""
     parts, rest = [np.zeros((*table.shape[:-1], 0))], table
     headroom = (table.shape[-1] + 2).bit_length()

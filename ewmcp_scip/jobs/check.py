@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, Unpack
@@ -19,12 +19,13 @@ from ewmcp_scip.instance import (
     induced_weights,
     pair_keys,
 )
-from ewmcp_scip.instance.sums import fewer_terms, narrowed
+from ewmcp_scip.instance.sums import fewer_terms, row_sums
 from ewmcp_scip.jobs.restrictions import restricted
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
 _REAL_TOLERANCE = 1e-9
 _RULE_TOLERANCE = 1e-13
+_MAX_TABLE = 2**19  # Pairs of vertices. A larger table takes longer to fill than to search.
 _PAIRS_AT_ONCE = 2**16  # They stay in the processor's cache.
 
 
@@ -111,27 +112,40 @@ def check(
 
 def weigh_all(instance: Instance, cliques: Sequence[Sequence[int]]) -> list[Weight | None]:
     """`check` for many ascending lists of vertices: the weight of each, or None if it fails."""
-    used = np.unique(np.fromiter(chain.from_iterable(cliques), np.int64))
-    part, rules = instance.subgraph(used), all_side_constraints(instance)
-    tails, heads, edges = part.edges()
-    keys, edges = np.append(pair_keys(part.n, tails, heads), -1), np.append(edges, 0)
-    sizes, weights = np.fromiter(map(len, cliques), np.int64), dict[int, Weight]()
+    sizes = np.fromiter(map(len, cliques), np.int64)
+    vertices = np.fromiter(chain.from_iterable(cliques), np.int64, sizes.sum())
+    is_used = np.bincount(vertices, minlength=instance.n) > 0
+    part, vertices = instance.subgraph(is_used.nonzero()[0]), (is_used.cumsum() - 1)[vertices]
+    edge_weights, starts, weights = _look_up(part), sizes.cumsum() - sizes, dict[int, Weight]()
     for size in np.unique(sizes).tolist():
         (group,), (first, second) = (sizes == size).nonzero(), np.triu_indices(size, 1)
         step = _PAIRS_AT_ONCE // (len(first) + 1) + 1
         for batch in (group[at : at + step] for at in range(0, len(group), step)):
-            members = used.searchsorted([cliques[i] for i in batch.tolist()])
-            wanted = members[:, first] * part.n + members[:, second]
-            places = keys[:-1].searchsorted(wanted)
-            is_clique = (keys[places] == wanted).all(axis=1)
+            members = vertices[starts[batch, None] + np.arange(size)]
+            edges = edge_weights((members * part.n)[:, first] + members[:, second])
             constant = np.full((len(batch), 1), instance.constant)
-            terms = narrowed(np.hstack([edges[places], part.vertex_weights[members], constant]))
-            totals = map(instance.total, terms[is_clique])
+            terms = np.hstack([edges, part.vertex_weights[members], constant])
+            is_clique = ~np.isnan(edges).any(axis=1)
+            totals = row_sums(terms[is_clique], instance.integral)
             weights.update(zip(batch[is_clique].tolist(), totals, strict=True))
-    return [
-        None if any(_breach(rule, np.array(each, np.int64)) for rule in rules) else weights.get(i)
-        for i, each in enumerate(cliques)
-    ]
+    for rule in all_side_constraints(instance):
+        broken = [i for i in weights if _breach(rule, np.array(cliques[i], np.int64))]
+        weights = {i: weights[i] for i in weights.keys() - broken}
+    return list(map(weights.get, range(len(cliques))))
+
+
+def _look_up(graph: Instance) -> Callable[[Ints], Floats]:
+    """From u n + v, with u < v, to the weight of that edge, or to NaN."""
+    tails, heads, weights = graph.edges()
+    keys = pair_keys(graph.n, tails, heads)
+    if graph.n**2 <= _MAX_TABLE:
+        table = np.full(graph.n**2, np.nan)
+        table[keys] = weights
+        return table.take
+    keys, weights = np.append(keys, graph.n**2), np.append(weights, np.nan)
+    return lambda wanted: np.where(
+        keys[at := keys.searchsorted(wanted)] == wanted, weights[at], np.nan
+    )
 
 
 def _tolerance(terms: Floats, weight: float) -> float:

@@ -281,7 +281,7 @@ class Search:
         order = None if start == Frontier(range(instance.n), []) else self.problem.order
         self._start, self._earlier_nodes = start, self.nodes
         rule = type(self.rule)(
-            Prepared(instance, self.problem.rows, order, is_for_list=self.problem.graph.pivots)
+            Prepared(instance, self.problem.rows, order, is_for_list=self.problem.graph.is_for_list)
         )
         self._begin(rule, self.bracket.peek_bound)
 

@@ -1,6 +1,6 @@
 """igraph graphs."""
 
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ def from_igraph(graph: Any, options: Options) -> Listing:
         return items[name] if name in items.attributes() else [None] * len(items)
 
     labels = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
-    tails, heads = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
+    tails, heads = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64).reshape(-1, 2).T
     listing = Listing(labels, tails, heads, directed=graph.is_directed())
     if (name := options.label_attribute) is not None:
         listing = relabelled(listing, name, values(graph.vs, name))

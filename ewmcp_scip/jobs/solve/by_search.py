@@ -110,7 +110,8 @@ class _SearchJob:
         search = self.search
         # SCIP needs variables only for what is left after the fringe of a large graph, and after
         # the one step that ends the search of a small one.
-        core_size = search.problem.graph.core_size
+        # A list takes the fringe last, so there SCIP only checks the best clique.
+        core_size = -1 if search.incumbents.goal.is_list else search.problem.graph.core_size
         self._advance(lambda: search.nodes > 0 and len(search.tree.roots) <= core_size)
         with suppress(OutOfTime):
             self._solve_in_scip()

@@ -103,20 +103,22 @@ class Requirements:
         return Solution(verdict.weight, labels)
 
     def all_verified(self, cliques: Sequence[Sequence[int]]) -> list[Solution]:
-        """The same for a list. A long one is checked in bulk."""
+        """The same for a list. A long one is checked in bulk, and `verified` explains a failure."""
         if len(cliques) < _LONG_LIST:
             return list(map(self.verified, cliques))
-        if self._presolved.undo_stack:
-            cliques = list(map(self._presolved.postsolve, cliques))
-        label_of, found = self.instance.labels.__getitem__, []
-        for clique, weight in zip(cliques, weigh_all(self.instance, cliques), strict=True):
-            labels = list(map(label_of, clique))
-            if weight is None or self._objection(labels):
-                raise RuntimeError(
-                    f"the solver listed {labels}, which is wrong; please report this"
-                )
-            found.append(Solution(weight, labels))
-        return found
+        given, presolved = cliques, self._presolved
+        cliques = list(map(presolved.postsolve, given)) if presolved.undo_stack else given
+        names, weights = self.instance.labels, weigh_all(self.instance, cliques)
+        is_plain = isinstance(names, range) and names == range(len(names))
+        lists: list[list[Hashable]] = [
+            list(each) if is_plain else [names[v] for v in each] for each in cliques
+        ]
+        return [
+            self.verified(clique)
+            if weight is None or self._objection(labels)
+            else Solution(weight, labels)
+            for clique, weight, labels in zip(given, weights, lists, strict=True)
+        ]
 
     def score(self, vertices: Sequence[int]) -> Weight:
         """A clique's weight in `graph`, where more is better."""
@@ -135,8 +137,10 @@ class Requirements:
     def _objection(self, labels: list[Hashable]) -> str:
         if not self.least <= len(labels) <= self.most:
             return f"its size, {len(labels)}, is outside the limits"
-        lacking = [v for v in self.forced if v not in labels]
-        return f"it lacks vertex {lacking[0]!r}" if lacking else ""
+        for v in self.forced:
+            if v not in labels:
+                return f"it lacks vertex {v!r}"
+        return ""
 
 
 def _vertices(instance: Instance, labels: Iterable[Hashable]) -> Ints:

@@ -109,15 +109,14 @@ def atomic_load(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def atomic_decrement(_: Any, array: Any, index: Any) -> Any:
-    """Subtract 1 from the int64 `array[index]` atomically, and return the new value."""
+def atomic_add(_: Any, array: Any, index: Any, step: Any) -> Any:
+    """Add to the int64 `array[index]` atomically, and return its old value."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        one = context.get_constant(types.int64, 1)
         item = _item(context, builder, signature, args)
-        return builder.sub(builder.atomic_rmw("sub", item, one, "monotonic"), one)
+        return builder.atomic_rmw("add", item, args[2], "monotonic")
 
-    return types.int64(array, types.int64), emit
+    return types.int64(array, types.int64, types.int64), emit
 
 
 @intrinsic

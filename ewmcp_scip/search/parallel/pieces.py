@@ -66,7 +66,9 @@ class Dealer:
 
 def work_on(rule: PruningRule, order: Order) -> PieceResult:
     """Runs on a worker."""
-    incumbents = Incumbents(rule.problem, Goal(top=order.top, saturates=rule.problem.graph.pivots))
+    incumbents = Incumbents(
+        rule.problem, Goal(top=order.top, saturates=rule.problem.graph.is_for_list)
+    )
 
     def found(*cliques: list[int]) -> None:
         incumbents.submit(*cliques)

@@ -98,8 +98,8 @@ class ParallelSearch:
     @property
     def roots(self) -> range:
         """Those that no thread has started on."""
-        start = int(self._shared[slots.FIRST_ROOT])
-        return range(start, max(start, int(self._shared[slots.NEXT_ROOT])))
+        start, stop = (int(self._shared[slot]) for slot in (slots.FIRST_ROOT, slots.NEXT_ROOT))
+        return range(start, stop) if start < stop else range(0)
 
     def frontier(self) -> Frontier:
         """Ask only while it is paused."""

@@ -76,7 +76,7 @@ class Prepared:
     def recipe(self) -> tuple[Instance, Rows | None, Ints, bool]:
         """What another process needs for the same problem. The user's labels stay here."""
         instance = replace(self.instance, labels=range(self.instance.n))
-        return instance, self.rows, self.order, self.graph.pivots
+        return instance, self.rows, self.order, self.graph.is_for_list
 
     @staticmethod
     def rebuild(

@@ -23,7 +23,7 @@ class Graph(NamedTuple):
     core: int  # The address of the core's matrix.
     core_size: int
     lane: Any  # A zero of the weights' type, which selects the kernels to compile.
-    pivots: bool  # Whether the tree branches on pivots too, as a list of cliques needs.
+    is_for_list: bool  # Then the tree also branches on pivots, and reports cliques in batches.
 
 
 class Lists(NamedTuple):

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import heappush, heapreplace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,7 @@ class Incumbents:
         self.rejections = 0
         self._heap: list[tuple[Weight, int, Clique]] = []  # Of equal ones, the latest goes first.
         self._kept: set[tuple[int, ...]] = set()
-        self._count = 0
+        self._ranks = count(0, -1)
         self._lock = threading.RLock()
 
     def copy(self) -> "Incumbents":
@@ -106,17 +107,19 @@ class Incumbents:
                 self._on_accept(kept)
 
     def _keep(self, cliques: Iterable[Clique]) -> list[Clique]:
-        kept, heap, top = [], self._heap, self.goal.top
+        kept, heap, top, threshold = [], self._heap, self.goal.top, self.threshold
         for clique in cliques:
-            if clique.weight > self.threshold and clique.vertices not in self._kept:
-                self._count -= 1
-                if len(heap) < top:
-                    heappush(heap, (clique.weight, self._count, clique))
-                else:
-                    self._kept.remove(heapreplace(heap, (clique.weight, self._count, clique))[2][1])
-                self._kept.add(clique.vertices)
+            weight, vertices = clique
+            if weight > threshold and vertices not in self._kept:
+                self._kept.add(vertices)
                 kept.append(clique)
-                if self.best is None or clique.weight > self.best.weight:
+                entry = weight, next(self._ranks), clique
+                if len(heap) < top:
+                    heappush(heap, entry)
+                else:
+                    self._kept.remove(heapreplace(heap, entry)[2].vertices)
+                threshold = heap[0][0] if len(heap) == top else threshold
+                if self.best is None or weight > self.best.weight:
                     self.best = clique
         return kept
 
@@ -125,9 +128,10 @@ class Incumbents:
         instance = self._problem.instance
         kinds, weights = screen(instance, self._problem.instance_rows, cliques)
         (heavy,) = ((kinds == SATURATED) & (weights > self.threshold)).nonzero()
+        heavy = heavy[np.argsort(-weights[heavy], kind="stable")][: self.goal.top]
         numbers = weights[heavy].astype(np.int64) if instance.integral else weights[heavy]
-        for i, weight in zip(heavy.tolist(), numbers.tolist(), strict=True):
-            yield Clique(weight, tuple(sorted(cliques[i])))
+        ascending = (tuple(sorted(cliques[i])) for i in heavy.tolist())
+        yield from map(Clique._make, zip(numbers.tolist(), ascending, strict=True))
         is_open = kinds != SATURATED if len(cliques) == 1 else kinds == IN_DOUBT
         yield from (self._scored(cliques[i]) for i in is_open.nonzero()[0].tolist())
 
@@ -143,8 +147,8 @@ class Incumbents:
         while len(members) < self._problem.max_size:
             entries = entries_of(instance, members)
             heads = instance.indices[entries]
-            found, counts = np.unique(heads, return_counts=True)
-            for v in found[counts == len(members)].tolist() if len(members) else range(instance.n):
+            (common,) = (np.bincount(heads, minlength=instance.n) == len(members)).nonzero()
+            for v in common.tolist():
                 gain = math.fsum(
                     [instance.vertex_weights[v], *instance.weights[entries[heads == v]]]
                 )

@@ -3,7 +3,7 @@
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.jit import inline, subroutine
 from ewmcp_scip.runtime.simd.bits import last
-from ewmcp_scip.runtime.simd.pointers import atomic_decrement, size_of
+from ewmcp_scip.runtime.simd.pointers import atomic_add, size_of
 from ewmcp_scip.runtime.simd.vectors import Lane
 from ewmcp_scip.search.params.coloring import MEMORY, WORK
 from ewmcp_scip.search.pruning.coloring.stack import Stack
@@ -20,8 +20,11 @@ def open_next(graph: Graph, stack: Stack, shared: Ints) -> bool:
     state, frame = stack.state[0], stack.frames[0]
     size, state.pending = state.pending, 0
     if size == 0:
-        root = atomic_decrement(shared, NEXT_ROOT)
-        if root < shared[FIRST_ROOT]:
+        if graph.is_for_list:  # The core has the heavy cliques, which raise the cutoff early.
+            root = atomic_add(shared, FIRST_ROOT, 1)
+        else:
+            root = atomic_add(shared, NEXT_ROOT, -1) - 1
+        if not (root < shared[NEXT_ROOT] if graph.is_for_list else root >= shared[FIRST_ROOT]):
             return False
         start, degree = graph.starts[root], graph.starts[root + 1] - graph.starts[root]
         state.forced = 1

@@ -100,7 +100,7 @@ def _branch_on_pivot(graph: Graph, frame: Frame, branches: int) -> bool:
     being adjacent to all.
     """
     matrix, node = layout.matrix_of(frame, graph.lane), node_of(frame, graph.lane)
-    pivot, fewest, word, rest = -1, branches - 1 if graph.pivots else 1, 0, node.candidates[0]
+    pivot, fewest, word, rest = -1, branches - 1 if graph.is_for_list else 1, 0, node.candidates[0]
     while fewest and (rest or word + 1 < frame.words):
         if not rest:
             word += 1
@@ -111,7 +111,7 @@ def _branch_on_pivot(graph: Graph, frame: Frame, branches: int) -> bool:
             missing += count(node.candidates[other] & layout.non_neighbors(matrix, v)[other])
         if missing < fewest and graph.harmless[matrix.names[v]]:
             pivot, fewest = v, missing
-        if not graph.pivots:
+        if not graph.is_for_list:
             break
         rest &= rest - 1
     if pivot < 0:

@@ -35,7 +35,7 @@ class ColoringWorker:
             frames=unshared(depths, FRAME),
             slacks=problem.inequalities.rhs[None].repeat(depths, axis=0),
             task=np.zeros(problem.max_task_size, np.int32),
-            found=np.zeros(depths + problem.graph.pivots * MEMORY.listed_entries, np.int32),
+            found=np.zeros(depths + problem.graph.is_for_list * MEMORY.listed_entries, np.int32),
             marks=blank_marks(problem.instance.n),
         )
         self._state = state = self._stack.state[0]
