@@ -18,6 +18,7 @@ from ewmcp_scip.presolve import GraphForm, Problem, Rows, presolve
 from ewmcp_scip.runtime.clock import compilation
 from ewmcp_scip.runtime.cluster import connected
 from ewmcp_scip.search import Goal, Search
+from ewmcp_scip.search.params.scheduling import STEPS
 from ewmcp_scip.search.precompile import on_two_cores
 from ewmcp_scip.search.timekeeper import Timekeeper
 from ewmcp_scip.search.tree.frontier import Frontier, State
@@ -108,11 +109,11 @@ class _SearchJob:
 
     def solve(self) -> None:
         search = self.search
-        # SCIP needs variables only for what is left after the fringe of a large graph, and after
-        # the one step that ends the search of a small one.
-        # A list takes the fringe last, so there SCIP only checks the best clique.
+        # SCIP needs variables only for what is still open. So the search first gets through the
+        # fringe, and does enough work to dwarf the cost of the model. A list takes the fringe last.
         core_size = -1 if search.incumbents.goal.is_list else search.problem.graph.core_size
-        self._advance(lambda: search.nodes > 0 and len(search.tree.roots) <= core_size)
+        work = STEPS.work_per_variable * core_size
+        self._advance(lambda: search.tree.work > work and len(search.tree.roots) <= core_size)
         with suppress(OutOfTime):
             self._solve_in_scip()
         self._advance()  # SCIP does not call a relaxator on a model without variables.

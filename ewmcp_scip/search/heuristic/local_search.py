@@ -31,7 +31,7 @@ class LocalSearch:
             self._parts.append(_SwapSearch(problem, problem.graph, problem.inequalities, seed))
         self.work, self._problem, self._seed = 0, problem, seed
         self.first_effort = sum(part.first_effort for part in self._parts)
-        self._lacks_windows = _WindowSearch.suits(problem)
+        self._lacks_windows = problem.is_thin or problem.graph.core_size < problem.instance.n
 
     def run(self, work: int) -> list[list[int]]:
         """Do about this much work. Returns each part's new best clique of the instance."""
@@ -96,12 +96,6 @@ class _WindowSearch:
         self._greedy = Greedy(problem.instance, problem.instance_rows, problem.max_size)
         self._swaps: _SwapSearch | None = None
         self._owed = self._patience = 0
-
-    @staticmethod
-    def suits(problem: Prepared) -> bool:
-        n, is_local = problem.instance.n, problem.instance.n > LAYOUT.sparse_core
-        is_local &= 2 * problem.instance.m < WINDOWS.max_density * n * n
-        return is_local or problem.graph.core_size < n
 
     def run(self, work: int) -> list[int] | None:
         self._owed += work

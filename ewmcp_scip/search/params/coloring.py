@@ -30,6 +30,10 @@ class CopyParams(NamedTuple):
     """Words of the widest node that is copied again once it has shrunk by a word. In a wider node,
     one word is too small a fraction of each row."""
 
+    min_narrowing: int = 3
+    """A copy with this many times fewer words, but more than one, is first made without sorting.
+    A sorted block draws on the whole of each old row, and an unsorted one on a short piece."""
+
     max_growth: float = 1.5
     """Factor by which a copy may have more branches than the original and still be kept. The order
     by degree can destroy a regular structure that coloured well."""
@@ -113,6 +117,12 @@ class MemoryParams(NamedTuple):
 
     prefetch_lines: int = 4
     """Cache lines that it prefetches from the start of each list."""
+
+    max_cached_words: int = 10
+    """Words of the widest matrix that stays in the second-level cache while it is copied from."""
+
+    prefetch_rows: int = 4
+    """Rows by which a copy from a wider one prefetches ahead."""
 
     listed_entries: int = 4096
     """Vertices of the cliques that a thread collects for a list before it reports them. More would

@@ -65,11 +65,8 @@ class GreedyParams(NamedTuple):
 class WindowParams(NamedTuple):
     """The swap search around greedy cliques, anywhere in a large graph (`local_search.py`)."""
 
-    delay: int = 100_000
+    delay: int = 200_000
     """Work of the local search before the first window. A quick solve never builds one."""
-
-    max_density: float = 0.25
-    """A denser graph whose core has all vertices gets no windows. Its cliques are not local."""
 
     vertices: int = 512
     """Vertices in a window, if the clique has at most a third as many."""

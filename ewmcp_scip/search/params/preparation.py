@@ -38,6 +38,10 @@ class LayoutParams(NamedTuple):
     sparse_core: int = 1024
     """Vertices in the core of a sparse graph. Its rows are mostly empty, so more are slow."""
 
+    thin: float = 0.33
+    """Density below which a graph larger than that core is *thin*: its cliques are small or local.
+    It gets windows in the local search, and no DSatur for its first bound."""
+
     min_nearly_complete: int = 24
     """Vertices below which colouring is always quick, and no graph counts as nearly complete."""
 

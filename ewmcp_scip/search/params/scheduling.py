@@ -26,6 +26,10 @@ class StepParams(NamedTuple):
     standalone_efforts: int = 10
     """Work of `local_search()` without a tree, in multiples of its first effort in a search."""
 
+    work_per_variable: int = 5_000
+    """Work for each vertex of the core before `ew.solve` builds SCIP's model. A variable costs a
+    hundredth of that, and a search that has ended needs only those of its clique."""
+
     min_dual_turn: int = 100_000
     """Work that the dual bound must be owed before the threads change over to it."""
 

@@ -106,6 +106,11 @@ class Prepared:
         has_size = LAYOUT.min_nearly_complete <= n <= LAYOUT.max_dense_vertices
         return is_limited and has_size and self.color_count >= LAYOUT.min_colors_per_vertex * n
 
+    @property
+    def is_thin(self) -> bool:
+        n = self.instance.n
+        return n > LAYOUT.sparse_core and 2 * self.instance.m < LAYOUT.thin * n * n
+
     @cached_property
     def dense(self) -> Dense:
         return densify(self.instance, self.positions, self.inequalities)

@@ -88,8 +88,8 @@ class _Kept(NamedTuple):
 
 
 @subroutine
-def condense(frame: Frame, size: int, lane: Lane) -> None:
-    """Move a node to a new matrix of its `size` candidates alone, sorted by descending degree.
+def condense(frame: Frame, size: int, sorts: bool, lane: Lane) -> None:
+    """Move a node to a new matrix of its `size` candidates alone, perhaps by descending degree.
 
     The new matrix and node lie above the old node, which stays intact. The new node's branches are
     not set. Requires size <= 2^15, and that a lane holds every vertex number of the old matrix.
@@ -104,7 +104,9 @@ def condense(frame: Frame, size: int, lane: Lane) -> None:
     # The first two arrays of the scratch are the selection's. Each step in turn uses the others.
     kept = _Kept(old_node.candidates, pointer(layout.above(frame, lane), lane), size)
     scratch = layout.above(frame, lane) + 2 * layout.ARRAY_BYTES * words
-    if size <= 2**8:
+    if not sorts:
+        list_members(kept.members, old.words, kept.order)
+    elif size <= 2**8:
         _sort_by_degree(old, kept, keys=pointer(scratch, np.int16), index_bits=8)
     else:
         _sort_by_degree(old, kept, keys=pointer(scratch, np.int32), index_bits=15)
@@ -156,7 +158,8 @@ def _shuffle_rows(old: Matrix, new: Matrix, kept: _Kept, masks: Pointer, lane: L
     """Copy the kept weights and non-adjacencies with AVX-512, one block of new columns at a time.
 
     One shuffle reads from a segment of 128 bytes of an old row. `masks[i]` is the set of new
-    columns that come from segment i, and is the same for all rows.
+    columns that come from segment i, and is the same for all rows. Without sorting, a block's
+    columns come from few segments.
     """
     size, segment = kept.size, 128 // size_of(lane)
     for word in range(new.words):
@@ -167,10 +170,17 @@ def _shuffle_rows(old: Matrix, new: Matrix, kept: _Kept, masks: Pointer, lane: L
             masks[segments] = rest & at_least(last_column, columns)
             rest ^= masks[segments]
             segments += 1
+        start = 0
+        while not masks[start]:
+            start += 1
         for v in range(size):
             source = weights_of(old, kept.order[v])
-            block = shuffle(columns, source, masks)
-            for i in range(1, segments):
+            if old.words > MEMORY.max_cached_words:
+                ahead = weights_of(old, kept.order[min(v + MEMORY.prefetch_rows, size - 1)])
+                for line in range(2 * start, 2 * segments):
+                    pointers.prefetch(skip(ahead, segment // 2 * line))
+            block = shuffle(columns, skip(source, segment * start), skip(masks, start))
+            for i in range(start + 1, segments):
                 block = shuffle(block, skip(source, segment * i), skip(masks, i))
             store_block(weights_of(new, v), word, block)
             non_neighbors(new, v)[word] = at_least(splat(no_edge(lane), block), block)

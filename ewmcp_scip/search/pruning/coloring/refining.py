@@ -70,7 +70,9 @@ def _copy(graph: Graph, frame: Frame, size: int, state: Any, cutoff: int) -> int
     before, lane = (frame.matrix, frame.node, frame.words), graph.lane
     branches = count_all(node_of(frame, lane).branches, frame.words)
     state.work += size * words_for(size) * (2 + frame.words) // WORK.dense_blocks
-    condense(frame, size, lane)
+    narrows_much = frame.words >= COPY.min_narrowing * words_for(size) > COPY.min_narrowing
+    for step in range(1 - (narrows_much and _has_room(frame, 2 * size, state, lane)), 2):
+        condense(frame, size, step == 1, lane)
     after = find_branches(frame, cutoff, lane)
     is_settled = after <= 1 or _branch_on_pivot(graph, frame, after)
     if not is_settled and after > COPY.max_growth * branches + COPY.growth_allowance:
