@@ -31,6 +31,9 @@ class LayoutParams(NamedTuple):
     """A graph with m > n^2 / this is ordered by degree. A sparser one is ordered by degeneracy,
     which costs more and keeps the subgraph of each root small."""
 
+    even_degrees: float = 1.5
+    """A large sparse graph with no degree above this times the mean is ordered by degree too."""
+
     max_dense_vertices: int = 4096
     """Vertices in the core of a dense graph, and in any problem of a binary pruning rule. Their
     matrix of floats takes 134 MB."""

@@ -7,6 +7,7 @@ import numpy as np
 from ewmcp_scip.instance import Instance
 from ewmcp_scip.runtime.arrays import Floats, Ints
 from ewmcp_scip.runtime.jit import lean_kernel
+from ewmcp_scip.search.params.preparation import LAYOUT
 from ewmcp_scip.search.preparation.likeness import by_likeness, is_dense_and_regular
 
 
@@ -28,6 +29,16 @@ def dense_order(instance: Instance) -> Ints:
         return by_degree(instance)
     orders = by_likeness(instance), by_degree(instance)
     return min(orders, key=lambda order: arrange(instance, order).colors.max())
+
+
+def sparse_order(instance: Instance) -> Ints:
+    """Where all degrees are alike, removing vertices hardly changes their ranking."""
+    is_even = instance.degrees.max(initial=0) * instance.n < LAYOUT.even_degrees * 2 * instance.m
+    return (
+        by_degree(instance)
+        if is_even and instance.n > LAYOUT.sparse_core
+        else smallest_last(instance)
+    )
 
 
 def by_degree(instance: Instance) -> Ints:

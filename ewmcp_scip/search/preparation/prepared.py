@@ -36,7 +36,7 @@ class Prepared:
         """A coarse scale is quick, but whoever allows it must be ready to give it up."""
         self.instance, self.rows = instance, rows
         dense = LAYOUT.dense_divisor * instance.m > instance.n**2
-        first_order = ordering.dense_order if dense else ordering.smallest_last
+        first_order = ordering.dense_order if dense else ordering.sparse_order
         self.order = first_order(instance) if order is None else order
         ordered = ordering.arrange(instance, self.order)
         w_v = instance.vertex_weights[self.order]
