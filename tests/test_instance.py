@@ -104,3 +104,16 @@ def test_a_bound_in_the_users_terms_is_the_nearest_float_that_is_safe(constant):
 def test_a_whole_or_infinite_bound_stays_so():
     graph = pair(minimize=True, constant=2**60)
     assert [users_bound(graph, each) for each in (1, math.inf)] == [2**60 - 1, -math.inf]
+
+
+@pytest.mark.parametrize("spread", [0, 30, 280])
+def test_a_long_sum_is_correctly_rounded(spread):
+    rng = np.random.default_rng(spread)
+    terms = rng.normal(size=50_000) * 10.0 ** rng.uniform(-spread, spread, 50_000)
+    terms = rng.permutation([*terms, *-terms[10:], 1e307, -1e307][: 99_990 + spread])
+    assert Instance.from_edges("ab", [0], [1], [0.5]).total(terms) == math.fsum(terms)
+
+
+def test_a_long_sum_of_whole_numbers_is_exact():
+    terms = np.random.default_rng(0).integers(2**52, size=50_000)
+    assert Instance.from_edges("ab", [0], [1], [1]).total(terms * 1.0) == sum(terms.tolist())

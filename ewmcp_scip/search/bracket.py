@@ -22,6 +22,7 @@ class Bracket:
     ) -> None:
         self.incumbents, self.known, self._threads = incumbents, known, threads
         self.local_search = LocalSearch(rule.problem, seed)
+        self.improved_at = 0  # The work of the local search at its last better clique.
         self.passes: DualBound | None = None
         self.use(rule)
 
@@ -72,4 +73,7 @@ class Bracket:
 
     def improve(self, work: int) -> None:
         for clique in self.local_search.run(work):
+            best = self.incumbents.best
             self.incumbents.submit(clique)
+            if self.incumbents.best is not best:
+                self.improved_at = self.local_search.work

@@ -1,4 +1,4 @@
-"""Whether the tree will be finished within the time limit, and what else deserves work if not.
+"""Whether the tree will be finished in time, and what else deserves work if not.
 
 There are two rough estimates of the tree's size:
 
@@ -20,7 +20,7 @@ from ewmcp_scip.search.params.scheduling import CREDIT, FORECAST
 class Outlook(Enum):
     FINE = auto()
     SLOW = auto()  # The pace estimate is against the tree.
-    DOUBTFUL = auto()  # Both are, by a wide margin.
+    DOUBTFUL = auto()  # Both are, by a wide margin. Or it is early, and the end is not in sight.
     HOPELESS = auto()  # It is also late. This is final.
 
 
@@ -36,6 +36,7 @@ class Estimates(NamedTuple):
     seconds: float | None  # The pace estimate. None if the tree has no roots to count.
     work_ratio: float  # The bound estimate, over the work so far.
     closed_gap: float  # The fraction of its first gap that the dual bound has closed.
+    is_improving: bool = False  # The local search has found a better clique not long ago.
 
 
 _CREDIT_RATES = {
@@ -48,8 +49,10 @@ _CREDIT_RATES = {
 
 def outlook(estimates: Estimates, elapsed: float, limit: float) -> Outlook:
     is_late = elapsed > FORECAST.give_up * limit
-    if elapsed <= FORECAST.start * limit:
-        return Outlook.FINE
+    if elapsed <= FORECAST.start * limit:  # The user may interrupt a solve that seems endless.
+        is_endless = (estimates.seconds or 0) > FORECAST.endless * elapsed
+        is_worth_it = estimates.is_improving and elapsed > FORECAST.min_seconds
+        return Outlook.DOUBTFUL if is_endless and is_worth_it else Outlook.FINE
     if estimates.seconds is None:
         is_stuck = is_late and estimates.closed_gap < FORECAST.min_closed_gap
         return Outlook.HOPELESS if is_stuck else Outlook.FINE

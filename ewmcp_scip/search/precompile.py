@@ -14,20 +14,27 @@ from functools import partial
 import numpy as np
 
 from ewmcp_scip.bounds import hybrid
+from ewmcp_scip.formats import as_instance, from_points
 from ewmcp_scip.generators import random_graph
-from ewmcp_scip.instance import Instance
-from ewmcp_scip.presolve import Rows
-from ewmcp_scip.runtime.clock import compilation
+from ewmcp_scip.instance import Instance, SideConstraint
+from ewmcp_scip.presolve import Problem, Rows, against_a_solution, form_of
+from ewmcp_scip.presolve.params import PEELING
+from ewmcp_scip.presolve.stars import induced
+from ewmcp_scip.runtime.clock import Clock, compilation
 from ewmcp_scip.runtime.kernel_cache import can_store_kernels
 from ewmcp_scip.runtime.processes import start_quietly
 from ewmcp_scip.search.driver import Search, local_search
 from ewmcp_scip.search.preparation.prepared import Prepared
 from ewmcp_scip.search.pruning.coloring.worker import ColoringWorker
 from ewmcp_scip.search.pruning.rule import PruningRule
+from ewmcp_scip.search.shrinking.entry import shrink
+from ewmcp_scip.search.shrinking.shrinker import Shrinker
+from ewmcp_scip.search.tree.incumbents import Goal
 from ewmcp_scip.search.tree.worker import SHARED_SLOTS
 
 _VERTICES = 40  # Enough for every pruning rule to suit a sample.
 _DENSE, _SPARSE = 0.8, 0.02  # Densities that are ordered by degree, and by degeneracy.
+_LARGE, _PLANTED, _LARGE_DENSITY = 600, 30, 0.3  # A graph that is shrunk, and a clique in it.
 _WEIGHTS = {2: 1.0, 4: 2.0**17, 8: 2.0**45}  # For each width of lane, one that needs those bytes.
 _loaded: set[Hashable] = set()
 
@@ -87,6 +94,22 @@ def _long_solves() -> None:
     Search(random_graph(60, _SPARSE)).bound  # noqa: B018
 
 
+def _large_problems() -> None:
+    """Reading a large matrix, each reduction, and the cliques of a list."""
+    matrix = np.triu(np.random.default_rng(0).random((_LARGE, _LARGE)) < _LARGE_DENSITY, 1) * 1.0
+    matrix[:_PLANTED, :_PLANTED] = np.triu(np.ones((_PLANTED, _PLANTED)), 1)
+    matrix[0, 1] = 0
+    graph, bits = as_instance(matrix + matrix.T), np.random.default_rng(0).random((_LARGE, 64))
+    induced(graph, np.arange(_LARGE))
+    size = SideConstraint("size", np.ones(_LARGE), _VERTICES, _VERTICES)
+    points = Problem(form_of(from_points(bits < _LARGE_DENSITY, "tanimoto")), [size])
+    for problem in (Problem(form_of(graph)), points):
+        reductions = against_a_solution(lambda: False, False, PEELING._replace(max_excess=np.inf))
+        for _ in shrink(Shrinker(problem, Goal(), reductions, Clock()), threads=1, seed=0):
+            pass
+    Search(_sample(2), goal=Goal(top=2))
+
+
 def _all_but_the_tree(lane_bytes: int) -> None:
     local_search(sample := _sample(lane_bytes))
     ColoringWorker(Prepared(sample, None)).read_node(0)
@@ -98,4 +121,5 @@ TASKS: list[Callable[[], None]] = [
     _binary_rules,
     *(partial(_coloring, lane_bytes) for lane_bytes in _WEIGHTS),
     _long_solves,
+    _large_problems,
 ]

@@ -10,7 +10,7 @@ from ewmcp_scip.search.bracket import Bracket
 from ewmcp_scip.search.forecast import Estimates, Forecast, Outlook, Work, outlook
 from ewmcp_scip.search.parallel.cluster import ClusterSearch
 from ewmcp_scip.search.parallel.threads import ParallelSearch
-from ewmcp_scip.search.params.scheduling import HYBRID
+from ewmcp_scip.search.params.scheduling import FORECAST, HYBRID
 from ewmcp_scip.search.pruning.rule import PruningRule
 from ewmcp_scip.search.scheduler import Action, Timing
 
@@ -41,14 +41,18 @@ class Timekeeper:
         """Bring the forecast up to date, and sum it up for the scheduler."""
         elapsed, limit, instance = self._clock.elapsed, self._clock.limit, rule.problem.instance
         spent = Work(fallback.local_search.work, fallback.pass_work) if fallback else Work()
-        if self._is_final and limit < math.inf:
-            work, latest = tree.work + bracket.pass_work, Outlook.FINE
+        if self._is_final:
+            work, ratio, closed = tree.work + bracket.pass_work, 0.0, 1.0
             seconds = self.forecast.pace_estimate(elapsed, len(tree.roots))
             if passes := bracket.passes:
                 ratio = passes.estimate(bracket.cutoff_units) / max(work, 1)
                 closed = passes.closed_gap(bracket.cutoff_units)
-                estimates = Estimates(seconds if rule.has_roots else None, ratio, closed)
-                latest = outlook(estimates, elapsed, limit)
+            brackets = [bracket, fallback] if fallback else [bracket]
+            patience = FORECAST.patience * max(each.improved_at for each in brackets)
+            is_improving = (fallback or bracket).local_search.work < patience
+            estimates = Estimates(seconds if rule.has_roots else None, ratio, closed, is_improving)
+            # Nothing is given up before the passes have begun.
+            latest = outlook(estimates, elapsed, limit if passes else math.inf)
             self.forecast.update(latest, work + spent.dual_bound)
         is_late = self._is_hopeless or elapsed > HYBRID.after_fraction * limit
         suits = rule.has_roots and instance.n <= HYBRID.max_vertices and not self._search_has_hybrid

@@ -19,6 +19,8 @@ for weights in WEIGHTS:
 ew.solve(nx.barabasi_albert_graph(3000, 3, seed=0))
 ew.solve(random_instance(1, 300, 0.9), time_limit=1)
 ew.solve(ew.from_points(np.random.default_rng(0).random((200, 3))), size=20)
+ew.solve(np.random.default_rng(0).random((3000, 99)) < 0.3, 1, metric="tanimoto", size=20)
+ew.solve(nx.to_scipy_sparse_array(nx.random_geometric_graph(2000, 0.1, seed=0)))
 graph = random_instance(2, 25, 0.5)
 for name in BOUNDS:
     ew.bound(graph, name)

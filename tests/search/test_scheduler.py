@@ -120,3 +120,10 @@ def test_credit_is_earned_by_new_work_and_hopeless_is_final():
     for latest, work in (("FINE", 100), ("DOUBTFUL", 110), ("HOPELESS", 120), ("FINE", 130)):
         forecast.update(Outlook[latest], work)
     assert (forecast.outlook, forecast.credit) == (Outlook.HOPELESS, Work(20, 18))
+
+
+def test_an_endless_tree_makes_way_for_a_local_search_that_still_improves():
+    endless = Estimates(1e9, 0, 1, is_improving=True)
+    assert outlook(endless, 1, math.inf) is outlook(endless, 1, 3600) is Outlook.DOUBTFUL
+    assert outlook(endless, 0.01, math.inf) is Outlook.FINE
+    assert outlook(endless._replace(seconds=10), 1, math.inf) is Outlook.FINE

@@ -72,7 +72,17 @@ class ForecastParams(NamedTuple):
     """Whether the tree will be finished within the time limit (`forecast.py`)."""
 
     start: float = 1 / 8
-    """Fraction of the limit before which nothing is concluded. Early estimates are far too high."""
+    """Fraction of the limit before which little is concluded. Early estimates are far too high."""
+
+    endless: float = 50.0
+    """Multiples of the time that has passed. Before then, or without a limit, a tree is DOUBTFUL
+    while its open roots seem to need longer and the local search is improving."""
+
+    patience: int = 40
+    """It is improving until its work is this many times that at its last better clique."""
+
+    min_seconds: float = 0.15
+    """Nothing is concluded sooner, so that a quick solve loses no time."""
 
     slow: float = 3.0
     """Multiples of the limit. A tree is SLOW if its open roots seem to need longer."""
