@@ -52,6 +52,8 @@ nav:
       - Solving:
           - how-to/solve.md
           - how-to/diverse-selection.md
+          - how-to/registration.md
+          - how-to/strongest-groups.md
           - how-to/team-budget.md
           - how-to/qubo.md
           - how-to/long-solves.md
@@ -87,12 +89,14 @@ nav:
       - how-it-works/bounds.md
       - how-it-works/design.md
       - how-it-works/search.md
+      - how-it-works/shrinking.md
       - how-it-works/coloring.md
       - how-it-works/full-matrices.md
       - how-it-works/local-search.md
       - how-it-works/plugins.md
   - Measurements:
       - measurements/solver.md
+      - measurements/applications.md
       - measurements/full-matrices.md
       - measurements/plugins.md
       - measurements/bounds.md

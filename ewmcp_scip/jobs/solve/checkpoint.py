@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from ewmcp_scip.search.pruning import PRUNING_RULES
 from ewmcp_scip.search.tree.frontier import Frontier, State, Task, narrowed
 
 _FORMAT = "ewmcp-checkpoint"
+_OF_POINTS = "points:"  # It begins a fingerprint of coordinates, and not of distances.
 _VERSIONS = 1, 2  # The second names a rule other than colouring.
 
 
@@ -32,7 +33,8 @@ class Checkpoint:
         check_writable(path)
         self._path, self._requirements = Path(path), requirements
         self._options = options
-        self._fingerprint = _fingerprint(requirements, options, _contents(requirements.graph))
+        prefix = _OF_POINTS if isinstance(requirements.graph, PointSet) else ""
+        self._fingerprint = prefix + _fingerprint(requirements, options, requirements.graph)
         self._clock, self._next = Clock(), 0.5
         self._last: State | None = None
 
@@ -86,9 +88,10 @@ class Checkpoint:
         graph = self._requirements.graph
         if fingerprint == self._fingerprint or not isinstance(graph, PointSet):
             return fingerprint == self._fingerprint
-        with suppress(TooLarge):
-            edges = _contents(graph.explicit(self._options.threads))
-            return fingerprint == _fingerprint(self._requirements, self._options, edges)
+        if not str(fingerprint).startswith(_OF_POINTS):
+            with suppress(TooLarge):
+                graph = graph.explicit(self._options.threads)
+                return fingerprint == _fingerprint(self._requirements, self._options, graph)
         return False
 
     def _refusal(self, cause: str) -> InputError:
@@ -168,11 +171,8 @@ def _contents(graph: Instance) -> Iterator[np.ndarray]:
     yield np.ascontiguousarray(graph.vertex_weights, "<f8")
 
 
-def _fingerprint(
-    requirements: Requirements, options: SolveOptions, contents: Iterable[np.ndarray]
-) -> str:
+def _fingerprint(requirements: Requirements, options: SolveOptions, graph: Instance) -> str:
     """Of all that decides the answer. Threads, the seed and the time limit may change."""
-    graph = requirements.graph
     forced = sorted(graph.vertices(requirements.forced).tolist()) if requirements.forced else []
     most = min(requirements.most, graph.n)
     asked = [graph.n, requirements.least, most, forced, int(options.top or 1), float(options.gap)]
@@ -181,7 +181,7 @@ def _fingerprint(
     if options.min_weight is not None:
         asked += [options.top is None, float(options.min_weight)]
     digest = hashlib.sha256(json.dumps(asked).encode())
-    for array in contents:
+    for array in _contents(graph):
         digest.update(array.data)
     if count := len(instance.rules):
         for rule in requirements.rules[-count:]:

@@ -26,6 +26,9 @@ class RoundParams(NamedTuple):
     gap_fraction: float = 0.01
     """The rounds end once the points outside the working set add less than this to the gap."""
 
+    farkas_factor: float = 1e4
+    """Factor on the multipliers after which they outweigh the distances, if the rows conflict."""
+
     first_restarts: int = 6
     """New samples that are tried before any bound, where the weight is not concave."""
 

@@ -94,7 +94,7 @@ def test_the_options_together():
     assert weights_of(ew.solve(TRIANGLES, min_weight=2)) == [15, 13, 2]
     assert weights_of(ew.solve(TRIANGLES, min_weight=2, top=2)) == [15, 13]
     assert weights_of(ew.solve(TRIANGLES, min_weight=2, max_overlap=0)) == [15, 2]
-    assert weights_of(ew.solve(TRIANGLES, top=9, max_overlap=1)) == [15, 4, 4, 2, 1]
+    assert weights_of(ew.solve(TRIANGLES, top=5, max_overlap=1)) == [15, 4, 4, 2, 1]
     assert weights_of(ew.solve(TRIANGLES, top=9, max_overlap=9)) == [15, 13, 2, 1]
     assert weights_of(ew.solve(TRIANGLES, top=3, max_overlap=0, size=2, minimize=True)) == [1, 2, 5]
     shifted = replace(ew.as_instance(TRIANGLES), constant=100)

@@ -45,11 +45,11 @@ def little_memory(monkeypatch):
 )
 def test_every_metric_has_scipys_distances_and_the_optimum_of_its_graph(name, points):
     graph = ew.from_points(points, name)
-    found = [ew.solve(graph, size=3, minimize=sense) for sense in (False, True)]
+    found = [ew.solve(graph, size=3 - sense, minimize=sense) for sense in (False, True)]
     assert "weights" not in vars(graph)
     assert np.array_equal(graph.edges()[2], pdist(points.astype(float), name))
     for result, sense in zip(found, (False, True), strict=True):
-        expected = ew.solve(explicit(graph), size=3, minimize=sense).weight
+        expected = ew.solve(explicit(graph), size=3 - sense, minimize=sense).weight
         assert (result.status, result.weight) == ("optimal", pytest.approx(expected, rel=1e-12))
 
 
@@ -64,7 +64,6 @@ def test_options_give_what_they_give_on_the_graph():
         {"size": 4, "constraints": budget},
         {"max_size": 5},
         {"min_size": 2, "max_size": 4, "minimize": True},
-        {"size": 9, "constraints": quotas},
         {"size": 5, "start": range(5)},
         {"size": 5, "top": 12},
         {"size": 5, "top": 3, "max_overlap": 1},

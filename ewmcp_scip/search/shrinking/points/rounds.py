@@ -130,12 +130,11 @@ class Rounds:
         )
         enough = planes.margin(points, size)
         if is_concave:
-            cutoff = shrinker.problem.cutoff
-            shrinker.tighten(
-                planes.tangent_bounds(
-                    points, self._x, pulls, (self._other_rows, u), self._sizes, forced, cutoff
-                )
-            )
+            # Without a selection, much larger multipliers may prove that there is none.
+            for factor in (1,) if len(self._best) else (1, ROUNDS.farkas_factor):
+                dualized, cutoff = (self._other_rows, factor * u), shrinker.problem.cutoff
+                plane = self._x, pulls, dualized
+                shrinker.tighten(planes.tangent_bounds(points, *plane, self._sizes, forced, cutoff))
             enough += (
                 ROUNDS.gap_fraction * (shrinker.bound - shrinker.weight) if len(self._best) else 0
             )
