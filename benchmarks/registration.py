@@ -4,7 +4,8 @@
 
 FOLDER holds CLIPPER's module `clipperpy`. PYTHON is the interpreter of an environment with release
 0.3.0. Our time is that of `ew.solve` on a SciPy matrix. That of CLIPPER and PMC leaves out building
-their graph. CLIPPER proves nothing, and PMC ignores the weights.
+their graph. CLIPPER proves nothing, and PMC ignores the weights. PMC must be one that prints its
+clique. It and the release are stopped after 20 s, which then count as their time.
 """
 
 import argparse
@@ -25,7 +26,7 @@ import ewmcp_scip as ew
 from benchmarks.applications import applications
 
 MATCHES, FALSE = (1000, 2000, 4000, 8000), (0.5, 0.8, 0.9, 0.95, 0.99)
-PEER_SECONDS = 10
+PEER_SECONDS = 20
 EARLIER = """
 import sys, time, scipy.sparse as sp, ewmcp_scip as ew
 matrix = sp.load_npz(sys.argv[1])
@@ -62,8 +63,11 @@ def pmc(binary, matrix):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "graph.mtx")
         scipy.io.mmwrite(path, sp.tril(matrix), field="pattern", symmetry="symmetric")
-        command = [binary, "-f", path, "-a", "0", "-t", "2", "-w", str(PEER_SECONDS / 60)]
-        output = subprocess.check_output(command, text=True)
+        command = [binary, "-f", path, "-a", "0", "-t", "2"]
+        try:
+            output = subprocess.check_output(command, text=True, timeout=PEER_SECONDS)
+        except subprocess.TimeoutExpired:
+            return PEER_SECONDS, np.nan
     seconds = re.findall(r"(?:of size \d+ in|Time taken:) (\S+)", output)[-1]
     clique = re.findall(r"Maximum clique: (.*)", output)[-1]
     return float(seconds), weight_of(matrix, [int(v) - 1 for v in clique.split()])

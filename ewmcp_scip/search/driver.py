@@ -17,6 +17,7 @@ from ewmcp_scip.search.parallel.cluster import ClusterSearch
 from ewmcp_scip.search.parallel.threads import ParallelSearch
 from ewmcp_scip.search.params.scheduling import STEPS
 from ewmcp_scip.search.preparation.prepared import Prepared
+from ewmcp_scip.search.preparation.scaling import Rounding
 from ewmcp_scip.search.pruning import PRUNING_RULES
 from ewmcp_scip.search.pruning.rule import PruningRule
 from ewmcp_scip.search.scheduler import Action, History, Progress, Step, Timing, next_action
@@ -54,8 +55,8 @@ class Search:
         rule: str | None = None,
         timekeeper: Timekeeper | None = None,
     ) -> None:
-        may_be_coarse = client is None and not goal.is_list
-        problem = Prepared(instance, rows, state and state.order, may_be_coarse, goal.is_list)
+        rounding = Rounding.COARSE if client is None and not goal.is_list else Rounding.USUAL
+        problem = Prepared(instance, rows, state and state.order, rounding, goal.is_list)
         state = state or State(problem.order, Frontier(range(instance.n), []), [], None, 0)
         self.on_better: Callable[[Clique], None] = lambda clique: None
         this = weakref.proxy(self)  # With a cycle, all its memory would wait for the collector.
@@ -123,6 +124,7 @@ class Search:
         if keeper:
             timing = keeper.timing(self.rule, self.tree, bracket, self._fallback)
         may_restart = self._client is None or not work.tree  # Workers may hold pieces of the tree.
+        may_rescale = self._client is None and self.rule.has_roots and problem.scale.can_be_finer
         reducible = self._reducible._replace(cutoff=self.incumbents.threshold)
         return Progress(
             work,
@@ -137,7 +139,7 @@ class Search:
             pass_overran=passes is not None and passes.overran,
             is_selecting=self._is_selecting,
             can_presolve=may_restart and any(r.applies(reducible) for r in RESTART_REDUCTIONS),
-            near_misses=self.incumbents.rejections if problem.scale.coarse else 0,
+            near_misses=self.incumbents.rejections if may_rescale else 0,
         )
 
     # What has been found and proved.
@@ -205,8 +207,7 @@ class Search:
 
     def submit(self, *cliques: Sequence[int]) -> None:
         """Take note of cliques of the instance's vertices."""
-        if cliques:
-            self.incumbents.submit(*cliques)
+        self.incumbents.submit(*cliques)
 
     @property
     def _brackets(self) -> list[Bracket]:
@@ -288,7 +289,8 @@ class Search:
     def _rescale(self) -> None:
         """Go on with what is left of the tree, in wider lanes."""
         self._start, self._earlier_nodes, old = self.tree.frontier(), self.nodes, self.problem
-        self._use(type(self.rule)(Prepared(old.instance, old.rows, old.order)))
+        wider = Prepared(old.instance, old.rows, old.order, Rounding.FINE, old.graph.is_for_list)
+        self._use(type(self.rule)(wider))
 
 
 def local_search(

@@ -19,6 +19,7 @@ from ewmcp_scip.generators import random_graph
 from ewmcp_scip.instance import Instance, SideConstraint
 from ewmcp_scip.presolve import Problem, Rows, against_a_solution, form_of
 from ewmcp_scip.presolve.params import PEELING
+from ewmcp_scip.presolve.peeling import Shares
 from ewmcp_scip.presolve.stars import induced
 from ewmcp_scip.runtime.clock import Clock, compilation
 from ewmcp_scip.runtime.kernel_cache import can_store_kernels
@@ -103,8 +104,9 @@ def _large_problems() -> None:
     induced(graph, np.arange(_LARGE))
     size = SideConstraint("size", np.ones(_LARGE), _VERTICES, _VERTICES)
     points = Problem(form_of(from_points(bits < _LARGE_DENSITY, "tanimoto")), [size])
+    Shares(PEELING._replace(max_excess=np.inf)).apply(Problem(form_of(graph), cutoff=1))
     for problem in (Problem(form_of(graph)), points):
-        reductions = against_a_solution(lambda: False, False, PEELING._replace(max_excess=np.inf))
+        reductions = against_a_solution(lambda: False, only_deletes=False)
         for _ in shrink(Shrinker(problem, Goal(), reductions, Clock()), threads=1, seed=0):
             pass
     Search(_sample(2), goal=Goal(top=2))

@@ -82,7 +82,7 @@ class Progress(NamedTuple):
     pass_overran: bool = False  # In its last step.
     is_selecting: bool = False
     can_presolve: bool = False
-    near_misses: int = 0  # Counted only on a coarse scale.
+    near_misses: int = 0  # Counted only where wider lanes would avoid them.
 
     @property
     def is_repeatable(self) -> bool:
@@ -148,10 +148,11 @@ def _next_turn(progress: Progress) -> Step:
         return Step.DUAL_BOUND if owed > 0 and not must_end else Step.TREE
     if progress.can_presolve:
         return Step.PRESOLVE
+    scoring = RESCALE.near_miss * progress.near_misses
     if progress.is_selecting:
-        is_on_trial = work.tree < SELECTION.trial and not progress.is_on_cluster
+        is_on_trial = work.tree + scoring < SELECTION.trial and not progress.is_on_cluster
         return Step.TRIAL if is_on_trial else Step.SELECTION
-    if RESCALE.near_miss * progress.near_misses > RESCALE.patience + work.tree:
+    if scoring > RESCALE.patience + work.tree:
         return Step.RESCALE
     least_turn = STEPS.min_dual_turn + total // STEPS.dual_turn_divisor
     return Step.DUAL_BOUND if owed > (least_turn if history.turn is Step.TREE else 0) else Step.TREE

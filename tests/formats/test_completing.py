@@ -85,13 +85,17 @@ def test_bad_tables_of_items_are_refused(content, message):
         ([[0, 1], [1, 2]], "crow", "cannot use the metric 'crow'"),
         ([1, 2, 3], "euclidean", "one row of coordinates for each point"),
         ([[1, 2], [3]], "euclidean", "cannot make points of this list"),
-        (np.zeros((3_000_000, 1)), "euclidean", "a complete graph of 3,000,000 vertices needs"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_bad_points_are_refused(points, metric, message):
     with pytest.raises(ew.InputError, match=re.escape(message)):
         ew.from_points(points, metric)
+
+
+def test_the_edges_of_too_many_points_are_refused():
+    with pytest.raises(ew.InputError, match="a complete graph of 3,000,000 vertices needs"):
+        ew.from_points(np.zeros((3_000_000, 1))).edges()
 
 
 def test_missing_pairs_may_weigh_zero():

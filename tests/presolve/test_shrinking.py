@@ -86,7 +86,7 @@ def test_options_hold_on_a_graph_that_is_shrunk():
 
 
 def test_a_checkpoint_of_a_shrunk_graph_describes_the_whole(tmp_path):
-    rng, (graph, _) = np.random.default_rng(0), planted(1, 2000, 0, 0.03)
+    rng, (graph, _) = np.random.default_rng(0), planted(1, 2000, 3, 0.03)
     core, dense = (
         rng.permutation(graph.n)[:170],
         sp.csr_array((graph.weights, graph.indices, graph.indptr)).toarray(),
@@ -142,3 +142,11 @@ def test_the_indoor_scans_give_the_true_pose():
     found = Rotation.align_vectors(after - after.mean(axis=0), before - before.mean(axis=0))[0]
     truth = np.loadtxt(SHARED / "data" / "registration" / "indoor-pose.txt")[:3, :3]
     assert np.degrees((found * Rotation.from_matrix(truth).inv()).magnitude()) < 5
+
+
+def test_rounding_does_not_bury_a_large_clique_in_near_misses():
+    points = np.random.default_rng(0).normal(size=(2000, 2))
+    outer = ew.from_points(points[np.argsort(-np.hypot(*points.T))[:210]])
+    search = Search(outer, Rows.of([SideConstraint("size", np.ones(210), 200, 200)]))
+    search.run(nodes=3000)
+    assert search.done

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ewmcp_scip.instance import Instance, PointSet, induced_weight
+from ewmcp_scip.instance import Instance, PointSet, induced_weight, positive_total
 from ewmcp_scip.jobs.solve.checkpoint import Checkpoint
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import Run, SolverState
-from ewmcp_scip.presolve import Presolved, Problem, against_a_solution, form_of, presolve
+from ewmcp_scip.presolve import PointForm, Presolved, Problem, against_a_solution, form_of, presolve
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.memory import require_memory_for_complete_graph
 from ewmcp_scip.search import Goal, Shrinker, is_large, shrink
@@ -67,43 +67,40 @@ class Shrunk:
         for clique in self.cliques:
             members = np.array(sorted(clique), np.int64)
             shrinker.submit(members, induced_weight(self.problem.form.graph(), members))
-        shrinker.on_better = lambda clique: run.announce(
-            self._requirements, before.postsolve(clique)
-        )
-
-        def reached() -> SolverState:
-            cliques = [before.postsolve(clique) for clique in shrinker.cliques]
-            bound = min(self.bound, shrinker.bound)
-            bound = bound if bound < math.inf else run.salvage(self._requirements).bound
-            return SolverState(cliques, bound, self.nodes, shrinker.is_closed)
-
-        def save() -> None:
-            if checkpoint:
-                left, (cliques, bound, nodes, *_) = shrinker.presolved.survivors(), reached()
-                state = State(
-                    np.arange(len(left)), Frontier(range(len(left)), []), [], bound, nodes
-                )
-                state = widened(state, before.originals(left), self._requirements.graph.n)
-                run.attempt(checkpoint.save, state._replace(cliques=list(map(list, cliques))))
-
+        shrinker.on_better = lambda best: run.announce(self._requirements, before.postsolve(best))
         try:
             with closing(shrink(shrinker, run.options.threads, run.options.seed)) as steps:
                 for _ in steps:
-                    run.report(self._requirements, reached)
+                    run.report(self._requirements, lambda: self._reached(shrinker))
                     if run.expired:
                         break
                     if checkpoint and checkpoint.due:
-                        save()
-        except BaseException:
-            run.reached = reached()
-            save()
+                        run.attempt(self._keep, shrinker)
+        except BaseException as error:
+            run.fail(error)
+            run.attempt(self._keep, shrinker)
             raise
-        if shrinker.is_closed or (run.expired and isinstance(self.problem.form.graph(), PointSet)):
-            self.outcome = reached()
-            save()
+        if shrinker.is_closed or (run.expired and isinstance(self.problem.form, PointForm)):
+            self.outcome = self._reached(shrinker)
+            run.attempt(self._keep, shrinker)
         self._apply(shrinker.presolved)
         self.cliques = [clique.tolist() for clique in shrinker.current_cliques]
         self.bound = min(self.bound, shrinker.bound)
+
+    def _reached(self, shrinker: Shrinker) -> SolverState:
+        cliques = [self.presolved.postsolve(clique) for clique in shrinker.cliques]
+        bound = min(self.bound, shrinker.bound)
+        bound = bound if bound < math.inf else positive_total(self._requirements.graph)
+        return SolverState(cliques, bound, self.nodes, shrinker.is_closed)
+
+    def _keep(self, shrinker: Shrinker) -> None:
+        """For an error's result, and as a checkpoint whose tree has not begun."""
+        self._run.reached = cliques, bound, nodes, *_ = self._reached(shrinker)
+        if self._checkpoint:
+            left = self.presolved.originals(shrinker.presolved.survivors())
+            state = State(np.arange(len(left)), Frontier(range(len(left)), []), [], bound, nodes)
+            state = widened(state, left, self._requirements.graph.n)
+            self._checkpoint.save(state._replace(cliques=list(map(list, cliques))))
 
     @property
     def problem(self) -> Problem:

@@ -32,6 +32,10 @@ class RoundParams(NamedTuple):
     first_restarts: int = 6
     """New samples that are tried before any bound, where the weight is not concave."""
 
+    min_points_to_restart: int = 1500
+    """With fewer, one sample is a good part of them, and the search's own tabu search is
+    quicker."""
+
     blocks_per_step: int = 8
     """Blocks of distances between two looks at the clock."""
 

@@ -207,10 +207,14 @@ class SelectionParams(NamedTuple):
 
 
 class RescaleParams(NamedTuple):
-    """When a coarse scale of 16-bit weights is given up for wider lanes."""
+    """When weights that are rounded to 16 bits are given up for wider lanes."""
 
     near_miss: int = 500
     """Work that it takes to score a clique which only the rounding made look better."""
+
+    vertices_per_miss: int = 16
+    """A large clique counts as one more for so many vertices. It also has more near misses, since
+    each of its edges is rounded up."""
 
     patience: int = 500_000
     """So much of that work is always borne, since wider lanes may have to be compiled. Beyond it,

@@ -15,7 +15,7 @@ from ewmcp_scip.search.params.preparation import LAYOUT
 from ewmcp_scip.search.preparation import ordering
 from ewmcp_scip.search.preparation.dense import densify
 from ewmcp_scip.search.preparation.rows import fitting, in_units, one_sided, satisfies, size_range
-from ewmcp_scip.search.preparation.scaling import choose_scale
+from ewmcp_scip.search.preparation.scaling import Rounding, choose_scale
 from ewmcp_scip.search.storage.dense import Dense
 from ewmcp_scip.search.storage.graph import Graph, Inequalities
 from ewmcp_scip.search.storage.layout import allocate, matrix_bytes, words_for
@@ -30,10 +30,9 @@ class Prepared:
         instance: Instance,
         rows: Rows | None,
         order: Ints | None = None,
-        may_be_coarse: bool = False,
+        rounding: Rounding = Rounding.USUAL,
         is_for_list: bool = False,
     ) -> None:
-        """A coarse scale is quick, but whoever allows it must be ready to give it up."""
         self.instance, self.rows = instance, rows
         dense = LAYOUT.dense_divisor * instance.m > instance.n**2
         first_order = ordering.dense_order if dense else ordering.sparse_order
@@ -51,8 +50,9 @@ class Prepared:
         fewest, most = size_range(self.inequalities, instance.n)[:2] if self.is_signed else (0, 0)
         shifts = 0 < fewest == most
         widest = _with_room_to_shift(ordered, instance) if shifts else ordered
-        may_be_coarse &= not self.is_nearly_complete
-        self.scale = choose_scale(widest, w_v, instance.integral, may_be_empty, may_be_coarse)
+        if rounding is Rounding.COARSE and self.is_nearly_complete:
+            rounding = Rounding.USUAL
+        self.scale = choose_scale(widest, w_v, instance.integral, may_be_empty, rounding)
         costless = (self._true_rows.coefficients <= 0).all(axis=0)
         harmless = (ordered.lightest >= 0) & (w_v >= 0) & costless
         core_size = min(instance.n, LAYOUT.max_dense_vertices if dense else LAYOUT.sparse_core)

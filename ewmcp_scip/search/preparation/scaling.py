@@ -8,6 +8,7 @@ import math
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from fractions import Fraction
 from typing import Any
 
@@ -24,6 +25,14 @@ _DECIMALS = [Fraction(1, 10**digits) for digits in range(1, SCALE.max_decimals +
 _SMALLEST, _LARGEST = Fraction(math.ulp(0.0)), Fraction(sys.float_info.max)
 
 
+class Rounding(Enum):
+    """Which weights may be rounded into 16 bits."""
+
+    COARSE = auto()  # Skewed ones too. Whoever allows it must be ready to give it up.
+    USUAL = auto()
+    FINE = auto()  # None.
+
+
 @dataclass(frozen=True)
 class Scale:
     lane: Any  # np.int16, np.int32 or np.int64.
@@ -34,6 +43,10 @@ class Scale:
     lightest: float = -math.inf  # Lighter weights are raised to this.
     shift: int = 0  # The units that were added to every clique of the one size that is wanted.
     coarse: bool = False  # Only the heaviest weights keep their differences.
+
+    @property
+    def can_be_finer(self) -> bool:
+        return self.lane is np.int16 and not self.whole
 
     def units(self, weights: Floats) -> Ints:
         if self.lightest > -math.inf:
@@ -90,14 +103,14 @@ def round_up(values: Floats, unit: Floats | float) -> Floats:
 
 
 def choose_scale(
-    graph: Ordered, w_v: Floats, integral: bool, may_be_empty: bool, may_be_coarse: bool
+    graph: Ordered, w_v: Floats, integral: bool, may_be_empty: bool, rounding: Rounding
 ) -> Scale:
     """Very negative weights are raised, where they would take the others' precision.
 
     No bound falls by that. And a clique with a raised weight is still no better than one of its
     parts, so the search loses little, unless rows forbid the empty clique.
     """
-    scale = _fit(graph, w_v, integral, may_be_coarse)
+    scale = _fit(graph, w_v, integral, rounding)
     if scale.whole or not may_be_empty:
         return scale
     heaviest = max(float(w.max(initial=0)) for w in (graph.weights, w_v))
@@ -110,11 +123,11 @@ def choose_scale(
     raised = graph._replace(
         weights=np.maximum(graph.weights, lightest), largest=np.minimum(graph.largest, -lightest)
     )
-    scale = _fit(raised, np.maximum(w_v, lightest), integral, may_be_coarse)
+    scale = _fit(raised, np.maximum(w_v, lightest), integral, rounding)
     return replace(scale, lightest=lightest)
 
 
-def _fit(graph: Ordered, w_v: Floats, integral: bool, may_be_coarse: bool) -> Scale:
+def _fit(graph: Ordered, w_v: Floats, integral: bool, rounding: Rounding) -> Scale:
     sample = np.concatenate([w[:: len(w) // SCALE.sample + 1] for w in (graph.weights, w_v)])
     sample = sample[sample != 0]
     sample.sort()
@@ -124,9 +137,11 @@ def _fit(graph: Ordered, w_v: Floats, integral: bool, may_be_coarse: bool) -> Sc
             noise = 2 * Fraction(error) * _cancelling(graph, w_v) if error else Fraction(0)
             return Scale(lane, divisor, True, integral, noise)
         unit = _power_of_two(max(finest, _SMALLEST))
+        if lane is np.int16 and rounding is Rounding.FINE:
+            continue
         if lane is np.int64 or _rounds_well(sample, float(unit)):
             break
-        is_narrow = may_be_coarse and lane is np.int16
+        is_narrow = rounding is Rounding.COARSE and lane is np.int16
         if is_narrow and _tail_rounds_well(sample, float(unit), _most(graph)):
             return Scale(lane, unit, False, integral, coarse=True)
     return Scale(lane, unit, False, integral)

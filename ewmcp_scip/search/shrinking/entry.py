@@ -34,8 +34,11 @@ def _first_cliques(shrinker: Shrinker, graph: Instance) -> Iterator[None]:
     """The budget follows the search's own cost, which is to read the lists around each vertex."""
     greedy, degrees = Greedy(graph, shrinker.rows, shrinker.most), graph.degrees.astype(float)
     budget = int(min(GREEDY.share * (degrees * degrees).sum(), GREEDY.max_passes * 2 * graph.m))
-    while greedy.entries <= budget:
-        members = greedy.run(min(budget + 1 - greedy.entries, GREEDY.step_entries))
+    step = 0
+    while greedy.entries + step <= budget:  # One seed in a large clique can take nearly all.
+        before = greedy.entries
+        members = greedy.run(min(budget + 1 - before, GREEDY.step_entries))
         if members is not None:
             shrinker.submit(members, induced_weight(graph, members))
+        step = max(greedy.entries - before - GREEDY.step_entries, 0)
         yield

@@ -11,6 +11,7 @@ import numpy as np
 
 from ewmcp_scip.instance import Weight, entries_of, induced_weight
 from ewmcp_scip.runtime.arrays import Ints
+from ewmcp_scip.search.params.scheduling import RESCALE
 from ewmcp_scip.search.preparation.prepared import Prepared
 from ewmcp_scip.search.tree.screening import IN_DOUBT, SATURATED, screen
 
@@ -65,7 +66,7 @@ class Incumbents:
     ) -> None:
         self._problem, self.goal, self._on_accept = problem, goal, on_accept
         self.best: Clique | None = None
-        self.rejections = 0
+        self.rejections = 0  # A large clique counts as several.
         self._heap: list[tuple[Weight, int, Clique]] = []  # Of equal ones, the latest goes first.
         self._kept: set[tuple[int, ...]] = set()
         self._ranks = count(0, -1)
@@ -99,10 +100,12 @@ class Incumbents:
 
     def submit(self, *cliques: Sequence[int]) -> None:
         """Consider cliques of the instance's vertices."""
+        if not cliques:
+            return
         with self._lock:
             scored = self._screened(cliques) if self.goal.is_list else map(self._scored, cliques)
             kept = self._keep(filter(None, scored))
-            self.rejections += not kept
+            self.rejections += 0 if kept else 1 + len(cliques[-1]) // RESCALE.vertices_per_miss
             if kept:
                 self._on_accept(kept)
 

@@ -50,7 +50,8 @@ class Rounds:
     def _work(self) -> Iterator[None]:
         yield from self._converge()
         is_concave = planes.is_concave(self._points)
-        for _ in range(1 if is_concave else ROUNDS.first_restarts):
+        is_restarted = not is_concave and self._points.n > ROUNDS.min_points_to_restart
+        for _ in range(ROUNDS.first_restarts if is_restarted else is_concave):
             if self._points.n > HANDOVER.few_points + self._size:
                 yield from self._improve()
         is_many = self._points.n > LAYOUT.max_dense_vertices
