@@ -123,7 +123,7 @@ class _Angular(Metric):
         return block
 
 
-class _Bits(Metric):
+class _Popcount(Metric):
     """The metrics of `popcounts.py`, all of negative type. `points` are packed into words."""
 
     def __init__(self, bits: np.ndarray, name: str, divisor: tuple[int, int, int]) -> None:
@@ -160,7 +160,7 @@ def metric_of(points: np.ndarray, name: Any) -> Metric:
         "cityblock": (0, 0, 0),
     }
     if name in divisors and are_bits(points) and (name != "dice" or _has_no_empty_pair(points)):
-        return _Bits(points, name, divisors[name])
+        return _Popcount(points, name, divisors[name])
     points = np.array(points, order="C")
     parameters = _of_all_points(points, name)
     if max(float(points.max()), -float(points.min())) < _SAFE:

@@ -26,7 +26,7 @@ _PROGRESS = np.dtype(
 )
 
 
-class _State(NamedTuple):
+class _GreedyState(NamedTuple):
     progress: Any  # One record of _PROGRESS.
     seeds: Ints
     is_used: Bools  # Whether a vertex has been in a clique, and so would be a seed of the same.
@@ -47,7 +47,7 @@ class Greedy:
         self._lists = Lists.of(instance)
         strengths, has_edges = instance.vertex_weights.copy(), degrees > 0
         strengths[has_edges] += np.add.reduceat(instance.weights, instance.indptr[:-1][has_edges])
-        self._state = _State(
+        self._state = _GreedyState(
             progress=np.zeros(1, _PROGRESS),
             seeds=np.argsort(-strengths, kind="stable").astype(np.int64),
             is_used=np.zeros(n, bool),
@@ -74,7 +74,9 @@ class Greedy:
 
 
 @lean_kernel
-def _grow_cliques(lists: Lists, rows: Inequalities, state: _State, most: int, budget: int) -> None:
+def _grow_cliques(
+    lists: Lists, rows: Inequalities, state: _GreedyState, most: int, budget: int
+) -> None:
     now = state.progress[0]
     end = now.entries + budget
     while now.entries < end and now.seed < len(state.seeds):
@@ -90,7 +92,9 @@ def _grow_cliques(lists: Lists, rows: Inequalities, state: _State, most: int, bu
 
 
 @inline
-def _grow(lists: Lists, rows: Inequalities, state: _State, v: int, most: int) -> tuple[int, float]:
+def _grow(
+    lists: Lists, rows: Inequalities, state: _GreedyState, v: int, most: int
+) -> tuple[int, float]:
     """The size and weight of the heaviest feasible clique on the way from v to a maximal one."""
     candidates, members = row_of(state.vertices, 0), row_of(state.vertices, 1)
     hits, gains, strengths = start_of(state.hits), row_of(state.sums, 0), row_of(state.sums, 1)
@@ -125,7 +129,7 @@ def _grow(lists: Lists, rows: Inequalities, state: _State, v: int, most: int) ->
 
 
 @inline
-def _add_row(lists: Lists, state: _State, v: int, sums: Pointer, counts: bool) -> None:
+def _add_row(lists: Lists, state: _GreedyState, v: int, sums: Pointer, counts: bool) -> None:
     """It also adds to vertices that are no candidates, which is quicker than asking."""
     heads, weights, hits = start_of(lists.indices), start_of(lists.weights), start_of(state.hits)
     for entry in range(lists.indptr[v], lists.indptr[v + 1]):
@@ -136,7 +140,7 @@ def _add_row(lists: Lists, state: _State, v: int, sums: Pointer, counts: bool) -
 
 
 @inline
-def _keep_candidates(rows: Inequalities, state: _State, count: int, size: int) -> int:
+def _keep_candidates(rows: Inequalities, state: _GreedyState, count: int, size: int) -> int:
     """Those that are adjacent to all members, and that do not break a row or break it further."""
     candidates, kept = row_of(state.vertices, 0), 0
     for i in range(count):
@@ -149,7 +153,7 @@ def _keep_candidates(rows: Inequalities, state: _State, count: int, size: int) -
 
 
 @inline
-def _estimate_strengths(lists: Lists, state: _State, count: int) -> int:
+def _estimate_strengths(lists: Lists, state: _GreedyState, count: int) -> int:
     """Sum the edges to a sample of the candidates, and return its size."""
     candidates, strengths = row_of(state.vertices, 0), row_of(state.sums, 1)
     sample = min(count, GREEDY.sample)

@@ -40,7 +40,7 @@ def little_memory(monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "points"),
-    [(name, np.abs(cloud(400))) for name in ON_REALS] + [(name, bits(400)) for name in ON_BITS],
+    [(name, np.abs(cloud(400, 8))) for name in ON_REALS] + [(name, bits(400)) for name in ON_BITS],
     ids=lambda value: value if isinstance(value, str) else value.dtype.name,
 )
 def test_every_metric_has_scipys_distances_and_the_optimum_of_its_graph(name, points):

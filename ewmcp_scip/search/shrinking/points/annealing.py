@@ -23,7 +23,7 @@ _LEVELS = 2**20  # Of the random number that decides on a loss.
 _HOPELESS = math.log(_LEVELS)  # A loss of so many temperatures is never accepted.
 
 
-class _State(NamedTuple):
+class _AnnealingState(NamedTuple):
     progress: Any  # One record of _PROGRESS.
     members: Ints  # Those that may leave.
     others: Ints
@@ -45,7 +45,7 @@ def anneal(
     hottest = np.quantile(np.abs(offers.max(axis=1)), ANNEALING.quantile)
     hottest *= math.exp(random.uniform(*np.log(ANNEALING.heat)))
     slacks, rows = b - a[:, inside].sum(axis=1), Inequalities(np.ascontiguousarray(a), b)
-    state = _State(np.zeros(1, _PROGRESS), members, others, members.copy(), gains, slacks)
+    state = _AnnealingState(np.zeros(1, _PROGRESS), members, others, members.copy(), gains, slacks)
     state.progress["random"] = random.integers(2**63)
     trials = ANNEALING.sweeps * offers.size // ANNEALING.stages + 1
     for temperature in np.linspace(hottest, 0, ANNEALING.stages):
@@ -56,7 +56,9 @@ def anneal(
 
 
 @lean_kernel
-def _swap(matrix: Floats, rows: Inequalities, state: _State, heat: float, trials: int) -> None:
+def _swap(
+    matrix: Floats, rows: Inequalities, state: _AnnealingState, heat: float, trials: int
+) -> None:
     now, gains = state.progress[0], start_of(state.gains)
     members, others, spent = start_of(state.members), start_of(state.others), 0
     while spent < trials:
