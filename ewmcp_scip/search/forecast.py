@@ -10,6 +10,7 @@ There are two rough estimates of the tree's size:
 Either may be wrong by orders of magnitude, so both must agree before the tree is given up.
 """
 
+import math
 from collections import deque
 from enum import Enum, auto
 from typing import NamedTuple
@@ -37,6 +38,7 @@ class Estimates(NamedTuple):
     work_ratio: float  # The bound estimate, over the work so far.
     closed_gap: float  # The fraction of its first gap that the dual bound has closed.
     is_improving: bool = False  # The local search has found a better clique not long ago.
+    gap: float = math.inf  # Between the dual bound and the cutoff, as a fraction of the cutoff.
 
 
 _CREDIT_RATES = {
@@ -55,7 +57,7 @@ def outlook(estimates: Estimates, elapsed: float, limit: float) -> Outlook:
         return Outlook.DOUBTFUL if is_endless and is_worth_it else Outlook.FINE
     if estimates.seconds is None:
         is_stuck = is_late and estimates.closed_gap < FORECAST.min_closed_gap
-        return Outlook.HOPELESS if is_stuck else Outlook.FINE
+        return Outlook.HOPELESS if is_stuck and estimates.gap > FORECAST.small_gap else Outlook.FINE
     is_very_slow = estimates.seconds > FORECAST.very_slow * max(limit - elapsed, elapsed)
     is_far = estimates.work_ratio > FORECAST.far or elapsed > FORECAST.last_stretch * limit
     if is_very_slow and is_far:

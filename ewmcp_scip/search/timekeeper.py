@@ -42,15 +42,18 @@ class Timekeeper:
         elapsed, limit, instance = self._clock.elapsed, self._clock.limit, rule.problem.instance
         spent = Work(fallback.local_search.work, fallback.pass_work) if fallback else Work()
         if self._is_final:
-            work, ratio, closed = tree.work + bracket.pass_work, 0.0, 1.0
+            work, ratio, closed, gap = tree.work + bracket.pass_work, 0.0, 1.0, math.inf
             seconds = self.forecast.pace_estimate(elapsed, len(tree.roots))
             if passes := bracket.passes:
                 ratio = passes.estimate(bracket.cutoff_units) / max(work, 1)
                 closed = passes.closed_gap(bracket.cutoff_units)
+                if not rule.has_roots and 0 < abs(cutoff := bracket.incumbents.cutoff) < math.inf:
+                    gap = (min(bracket.known, bracket.bound) - cutoff) / abs(cutoff)
             brackets = [bracket, fallback] if fallback else [bracket]
             patience = FORECAST.patience * max(each.improved_at for each in brackets)
             is_improving = (fallback or bracket).local_search.work < patience
-            estimates = Estimates(seconds if rule.has_roots else None, ratio, closed, is_improving)
+            pace = seconds if rule.has_roots else None
+            estimates = Estimates(pace, ratio, closed, is_improving, gap)
             # Nothing is given up before the passes have begun.
             latest = outlook(estimates, elapsed, limit if passes else math.inf)
             self.forecast.update(latest, work + spent.dual_bound)

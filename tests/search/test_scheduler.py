@@ -108,6 +108,7 @@ def test_on_one_thread_the_clock_brings_the_hybrid_bound_only_to_the_fallback():
         (Estimates(None, 1e9, 0.5), 9.1, Outlook.FINE),
         (Estimates(None, 0, 0.1), 4, Outlook.FINE),
         (Estimates(None, 0, 0.1), 6, Outlook.HOPELESS),
+        (Estimates(None, 0, 0.1, gap=1e-4), 6, Outlook.FINE),
     ],
 )
 def test_the_outlook_under_a_limit_of_ten_seconds(estimates, elapsed, expected):

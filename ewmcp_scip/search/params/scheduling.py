@@ -104,6 +104,10 @@ class ForecastParams(NamedTuple):
     """Fraction of its first gap that the dual bound must have closed, or else a tree without roots
     is HOPELESS. Such a tree has no pace to go by."""
 
+    small_gap: float = 1e-3
+    """Such a tree is never given up once the gap is below this fraction. A better bound is then
+    worth little, and the proof is all that is left to gain."""
+
     steepness: int = 6
     """The work of a proof is taken to grow as the cutoff to the power of minus this."""
 
