@@ -19,6 +19,7 @@ from ewmcp_scip.runtime.arrays import Bools, Floats, Ints
 
 Weight = int | float
 
+_ARRAYS = frozenset(("indptr", "indices", "weights", "vertex_weights"))
 # Up to this many vertices, a Python loop over their pairs is quicker than calls of NumPy.
 _FEW_VERTICES = 12
 # A binary search in a row takes as long as reading so many of its entries.
@@ -83,7 +84,7 @@ class Instance:
             object.__setattr__(self, "minimize", as_sense(self.minimize))
         if self.constant or not isinstance(self.constant, float):
             object.__setattr__(self, "constant", as_constant(self.constant))
-        for name in vars(self).keys() & {"indptr", "indices", "weights", "vertex_weights"}:
+        for name in vars(self).keys() & _ARRAYS:  # Points may have no edges yet.
             if not (array := getattr(self, name)).flags.aligned:  # Dask delivers such arrays.
                 object.__setattr__(self, name, array := array.copy())
             # Numba has a separate type for read-only arrays, so freezing all spares a recompile.
@@ -275,10 +276,10 @@ def adjacency_matrix(instance: Instance) -> Bools:
 
 def entries_of(instance: Instance, vertices: Ints) -> Ints:
     """The positions in `indices` and `weights` of the rows of these vertices, one after another."""
-    starts = instance.indptr[vertices]
-    degrees = instance.indptr[1:][vertices] - starts
-    ends = degrees.cumsum()
-    return (starts - (ends - degrees)).repeat(degrees) + np.arange(ends[-1] if len(ends) else 0)
+    stops = instance.indptr[1:][vertices]
+    degrees = stops - instance.indptr[vertices]
+    shifts = (stops - np.add.accumulate(degrees)).repeat(degrees)
+    return shifts + np.arange(len(shifts))
 
 
 # `points.py` has its own version of each of the following, which needs no arrays of edges.
@@ -345,5 +346,8 @@ def with_positive_vertices(instance: Instance, edges: float) -> float:
 def induced_weight(instance: Instance, vertices: ArrayLike) -> Weight:
     """The weight of ascending `vertices` and the edges between them, with the constant."""
     members = np.asarray(vertices, np.int32)
-    edges, w = fewer_terms(induced_weights(instance, members)), instance.vertex_weights[members]
-    return instance.total(np.concatenate((w, edges, [instance.constant])))
+    edges, w = (
+        fewer_terms(induced_weights(instance, members)),
+        instance.vertex_weights.take(members),
+    )
+    return exact_sum([*w.tolist(), *edges, instance.constant], instance.integral)

@@ -19,7 +19,7 @@ from ewmcp_scip.instance import (
     induced_weights,
     pair_keys,
 )
-from ewmcp_scip.instance.sums import fewer_terms, row_sums
+from ewmcp_scip.instance.sums import exact_sum, fewer_terms, row_sums
 from ewmcp_scip.jobs.restrictions import restricted
 from ewmcp_scip.runtime.arrays import Floats, Ints
 
@@ -97,8 +97,8 @@ def check(
     edges = induced_weights(instance, members)
     if len(labels) > len(members) or len(edges) < math.comb(len(members), 2):
         return Verdict(False, None, _flaw(instance.subgraph(members), labels))
-    own = np.append(instance.vertex_weights[members], instance.constant)
-    weight = instance.total(np.append(own, fewer_terms(edges)))
+    own = [*instance.vertex_weights[members].tolist(), instance.constant]
+    weight = exact_sum(own + fewer_terms(edges), instance.integral)
     for rule in all_side_constraints(instance):
         if reason := _breach(rule, members):
             return Verdict(False, weight, reason)

@@ -79,8 +79,9 @@ class GraphForm:
         return compatible(self.graph(), chosen)
 
     def restricted(self, vertices: Ints) -> "GraphForm":
-        whole = self if self.view is None else self.view[0]
-        return GraphForm(self.instance, (whole, self.vertices[vertices]))
+        if self.view is None:
+            return GraphForm(self.instance, (self, vertices))
+        return GraphForm(self.instance, (self.view[0], self.view[1][vertices]))
 
     def graph(self) -> Instance:
         return self.instance if self.view is None else self._subgraph

@@ -55,7 +55,7 @@ def _sum_stars(view: View, out: Stars) -> None:
 
 def induced(graph: Instance, vertices: Ints) -> Instance:
     """`graph.subgraph(vertices)`, by a kernel if there are enough edges to repay loading it."""
-    entries = int(graph.degrees[vertices].sum())
+    entries = 2 * graph.m >= PEELING.min_entries and int(graph.degrees[vertices].sum())
     if entries < PEELING.min_entries:
         return graph.subgraph(vertices)
     indptr, room = np.zeros(len(vertices) + 1, np.int64), min(entries, len(vertices) ** 2) + 1

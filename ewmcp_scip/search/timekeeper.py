@@ -41,7 +41,7 @@ class Timekeeper:
         """Bring the forecast up to date, and sum it up for the scheduler."""
         elapsed, limit, instance = self._clock.elapsed, self._clock.limit, rule.problem.instance
         spent = Work(fallback.local_search.work, fallback.pass_work) if fallback else Work()
-        if self._is_final:
+        if self._is_final and (limit < math.inf or elapsed > FORECAST.min_seconds / 2):
             work, ratio, closed, gap = tree.work + bracket.pass_work, 0.0, 1.0, math.inf
             seconds = self.forecast.pace_estimate(elapsed, len(tree.roots))
             if passes := bracket.passes:

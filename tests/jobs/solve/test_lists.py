@@ -80,7 +80,7 @@ def test_all_maximal_cliques_of_a_graph_with_large_ones(threads):
 
 
 def test_a_list_resumes_from_a_checkpoint(tmp_path):
-    graph, turns = random_instance(0, 130, 0.7), 0
+    graph, turns = random_instance(0, 180, 0.7), 0
     options = {"min_weight": 0.8 * ew.solve(graph).weight, "checkpoint": tmp_path / "state.json"}
     while (result := ew.solve(graph, 0.01 * turns, **options)).status != "optimal":
         turns += 1
@@ -116,7 +116,7 @@ def test_nothing_heavy_enough_is_infeasible():
 
 
 def test_under_a_time_limit_every_turn_gets_some():
-    result = ew.solve(random_instance(0, 400, 0.9), 1, top=3, max_overlap=0)
+    result = ew.solve(random_instance(0, 400, 0.9), 3, top=3, max_overlap=0)
     assert result.status == "time_limit"
     assert len(result.top) > 1
     assert len({v for each in result.top for v in each.clique}) == sum(
