@@ -27,8 +27,8 @@ _MIN_BLOCK_ROWS = 16  # With fewer, a product of matrices only waits for memory.
 class PointSet(Instance):
     """Vertex v is point `rows[v]` of the metric, and an edge weighs `factor` times its distance.
 
-    The first use of `indptr`, `indices` or `weights` builds all three. `dataclasses.replace` uses
-    them, and returns a plain `Instance`. The functions below do not.
+    The first use of `indptr`, `indices` or `weights` builds all three, if they fit.
+    `dataclasses.replace` uses them, and returns a plain `Instance`. The functions below do not.
     """
 
     metric: Metric
@@ -53,10 +53,6 @@ class PointSet(Instance):
     @property
     def m(self) -> int:
         return math.comb(self.n, 2)
-
-    @property
-    def degrees(self) -> Ints:
-        return np.full(self.n, self.n - 1)
 
     @cached_property
     def integral(self) -> bool:

@@ -11,7 +11,7 @@ from ewmcp_scip.instance import Instance, PointSet, induced_weight, positive_tot
 from ewmcp_scip.jobs.solve.checkpoint import Checkpoint
 from ewmcp_scip.jobs.solve.requirements import Requirements
 from ewmcp_scip.jobs.solve.run import Run, SolverState
-from ewmcp_scip.presolve import PointForm, Presolved, Problem, against_a_solution, form_of, presolve
+from ewmcp_scip.presolve import Presolved, Problem, against_a_solution, form_of, presolve
 from ewmcp_scip.runtime.arrays import Ints
 from ewmcp_scip.runtime.memory import require_memory_for_complete_graph
 from ewmcp_scip.search import Goal, Shrinker, is_large, shrink
@@ -80,7 +80,8 @@ class Shrunk:
             run.fail(error)
             run.attempt(self._keep, shrinker)
             raise
-        if shrinker.is_closed or (run.expired and isinstance(self.problem.form, PointForm)):
+        # With a bound of its own, the shrinker has all that a search without time could give.
+        if shrinker.is_closed or (run.expired and shrinker.bound < math.inf):
             self.outcome = self._reached(shrinker)
             run.attempt(self._keep, shrinker)
         self._apply(shrinker.presolved)

@@ -148,6 +148,23 @@ def test_an_instance_of_points_behaves_as_any_other():
     assert ew.bound(graph, "ub3", size=3).value == ew.bound(expected, "ub3", size=3).value
 
 
+def test_jobs_that_need_all_edges_say_that_they_do_not_fit(tmp_path):
+    graph = ew.from_points(cloud(300_000, 2))
+    for job in (
+        lambda g: ew.bound(g, "ub2"),
+        lambda g: ew.add_clique(pyscipopt.Model(), g),
+        lambda g: g.degrees,
+    ):
+        with pytest.raises(ew.InputError, match="a complete graph of 300,000 vertices"):
+            job(graph)
+    with pytest.raises(ew.InputError, match="a complete graph of 300,000 vertices"):
+        ew.write(graph, tmp_path / "graph.clq")
+
+
+def test_most_of_the_points_are_chosen_even_with_no_time():
+    assert len(ew.solve(cloud(300), 0, metric="euclidean", size=200).clique) == 200
+
+
 def test_whole_distances_give_a_whole_weight():
     grid = np.random.default_rng(0).integers(0, 1000, (2000, 3))
     result = ew.solve(grid, metric="manhattan", size=4)
